@@ -1,0 +1,108 @@
+"""Files, behind the few operations that the logs and stores need, so that a test can fail them."""
+
+import os
+from pathlib import Path
+from typing import Protocol
+
+
+class File(Protocol):
+    def size(self) -> int: ...
+
+    def read(self, offset: int, count: int) -> bytes: ...
+
+    def append(self, data: bytes) -> None: ...
+
+    def truncate(self, size: int) -> None: ...
+
+    def sync(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class Folder(Protocol):
+    def names(self) -> list[str]:
+        """The files here, sorted."""
+
+    def open(self, name: str) -> File:
+        """Open a file, making it if need be. Its name is then durable."""
+
+    def rename(self, name: str, new_name: str) -> None:
+        """Rename durably, over any file of the new name."""
+
+    def remove(self, name: str) -> None: ...
+
+    def folder(self, name: str) -> "Folder":
+        """A folder inside this one, made if need be."""
+
+    def describe(self, name: str) -> str:
+        """How a message names one of these files."""
+
+
+class DiskFile:
+    def __init__(self, path: Path, *, fsync: bool) -> None:
+        self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o600)
+        self._fsync = fsync
+
+    def size(self) -> int:
+        return os.fstat(self._descriptor).st_size
+
+    def read(self, offset: int, count: int) -> bytes:
+        return os.pread(self._descriptor, count, offset)
+
+    def append(self, data: bytes) -> None:
+        written = os.write(self._descriptor, data)
+        while written < len(data):
+            written += os.write(self._descriptor, data[written:])
+
+    def truncate(self, size: int) -> None:
+        os.ftruncate(self._descriptor, size)
+
+    def sync(self) -> None:
+        if self._fsync:
+            _sync_data(self._descriptor)
+
+    def close(self) -> None:
+        os.close(self._descriptor)
+
+
+class DiskFolder:
+    def __init__(self, path: Path, *, fsync: bool = True) -> None:
+        self.path = path
+        self._fsync = fsync
+        if not path.is_dir():
+            path.mkdir(parents=True, exist_ok=True)
+            self._sync_names(path.parent)
+
+    def names(self) -> list[str]:
+        return sorted(entry.name for entry in self.path.iterdir() if entry.is_file())
+
+    def open(self, name: str) -> File:
+        is_new = not (self.path / name).exists()
+        file = DiskFile(self.path / name, fsync=self._fsync)
+        if is_new:
+            self._sync_names(self.path)
+        return file
+
+    def rename(self, name: str, new_name: str) -> None:
+        (self.path / name).replace(self.path / new_name)
+        self._sync_names(self.path)
+
+    def remove(self, name: str) -> None:
+        (self.path / name).unlink(missing_ok=True)
+
+    def folder(self, name: str) -> Folder:
+        return DiskFolder(self.path / name, fsync=self._fsync)
+
+    def describe(self, name: str) -> str:
+        return str(self.path / name)
+
+    def _sync_names(self, path: Path) -> None:
+        if self._fsync:
+            descriptor = os.open(path, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+
+
+_sync_data = getattr(os, "fdatasync", os.fsync)  # macOS has no fdatasync

@@ -1,0 +1,37 @@
+"""The stable codes that open the Text (58) of a refusal, a cancel or a notice."""
+
+from typing import Final
+
+# Why a request is refused.
+AGENT_BLOCKED: Final = "AGENT_BLOCKED"
+BAD_ORDER: Final = "BAD_ORDER"  # terms that contradict each other, or that a replace may not change
+BAD_PRICE: Final = "BAD_PRICE"
+BAD_QUANTITY: Final = "BAD_QUANTITY"
+BAD_QUOTE: Final = "BAD_QUOTE"
+BAD_TICK: Final = "BAD_TICK"
+CUPO_EXCEEDED: Final = "CUPO_EXCEEDED"
+DUPLICATE_CLORDID: Final = "DUPLICATE_CLORDID"
+HALTED: Final = "HALTED"
+MARGIN_INSUFFICIENT: Final = "MARGIN_INSUFFICIENT"
+MARKET_CLOSED: Final = "MARKET_CLOSED"
+NO_INITIAL_GUARANTEE: Final = "NO_INITIAL_GUARANTEE"
+PRICE_BAND: Final = "PRICE_BAND"
+RATE_LIMIT: Final = "RATE_LIMIT"
+READ_ONLY: Final = "READ_ONLY"
+REDUCE_ONLY: Final = "REDUCE_ONLY"
+TOO_MANY_ORDERS: Final = "TOO_MANY_ORDERS"
+UNKNOWN_ACCOUNT: Final = "UNKNOWN_ACCOUNT"
+UNKNOWN_ORDER: Final = "UNKNOWN_ORDER"
+UNKNOWN_SESSION: Final = "UNKNOWN_SESSION"
+UNKNOWN_SYMBOL: Final = "UNKNOWN_SYMBOL"
+UNSUPPORTED: Final = "UNSUPPORTED"
+
+# Why an order leaves the book. Clearing also gives the refusal that the order would now get.
+REQUESTED: Final = "REQUESTED"  # by a cancel, a mass cancel, a quote cancel or CANCEL_PREVIOUS
+REQUOTED: Final = "REQUOTED"
+DISCONNECTED: Final = "DISCONNECTED"
+EXPIRED: Final = "EXPIRED"
+OPERATOR: Final = "OPERATOR"
+NOT_FILLED: Final = "NOT_FILLED"  # what an IOC, FOK or market order left
+SELF_TRADE: Final = "SELF_TRADE"
+WOULD_TRADE: Final = "WOULD_TRADE"  # post-only

@@ -1,0 +1,4 @@
+"""The order books.
+
+May import `journal` and `market`.
+"""

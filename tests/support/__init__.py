@@ -1,0 +1,1 @@
+"""What tests share: markets to run, engines to trade with, and independent calculations."""
