@@ -85,10 +85,10 @@ class _Venue(Section):
     market: Market
     limits: Limits
     calendars: Mapping[str, Any]
-    assets: Annotated[dict[Name, Asset], Field(max_length=10_000)] = {}
-    products: Annotated[dict[Name, Product], Field(max_length=1000)] = {}
-    agents: Annotated[dict[Name, Agent], Field(max_length=100_000)] = {}
-    operators: Annotated[dict[Name, Operator], Field(max_length=1000)] = {}
+    assets: dict[Name, Asset] = Field(default_factory=dict, max_length=10_000)
+    products: dict[Name, Product] = Field(default_factory=dict, max_length=1000)
+    agents: dict[Name, Agent] = Field(default_factory=dict, max_length=100_000)
+    operators: dict[Name, Operator] = Field(default_factory=dict, max_length=1000)
 
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:

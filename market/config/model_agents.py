@@ -67,7 +67,7 @@ class Agent(Section):
     """This and `initial_guarantee` are pesos lodged when the agent joins."""
     auto_debit: bool = False
     accounts: Annotated[dict[Name, Account], Field(max_length=1_000_000)]
-    sessions: Annotated[dict[Name, FixSession], Field(max_length=1000)] = {}
+    sessions: dict[Name, FixSession] = Field(default_factory=dict, max_length=1000)
 
     @property
     def is_clearing_agent(self) -> bool:

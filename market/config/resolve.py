@@ -1,6 +1,7 @@
 """Holidays and time zones, turned from names into the plain data that goes in the log."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
 from typing import Annotated, Final, Self
