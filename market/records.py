@@ -264,3 +264,7 @@ _layout(BOOKED, "BOOKED trade_id reason symbol price quantity buyer seller")
 # The operator has voided one of the day's trades. Its orders do not get the quantity back.
 VOIDED: Final = 93
 _layout(VOIDED, "VOIDED trade_id reason")
+
+# A core could not process the record at this position, and the operator has had it passed over.
+SKIPPED: Final = 94
+_layout(SKIPPED, "SKIPPED log position")

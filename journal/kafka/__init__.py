@@ -1,0 +1,1 @@
+"""The logs on Kafka: each is a topic with one partition, and each message is one entry."""

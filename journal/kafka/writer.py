@@ -1,0 +1,79 @@
+"""Sending a node's output to its topics, from one task."""
+
+import asyncio
+import time
+
+from aiokafka import AIOKafkaProducer
+from aiokafka.errors import KafkaError
+
+from journal.batch import Batch, encode
+from journal.kafka.cluster import DEADLINE_S, MAX_MESSAGE_BYTES, Cluster, stop_client
+from journal.metrics import Histogram
+from journal.node import Node
+
+_TARGET_MESSAGE_BYTES = 512 << 10
+
+
+class Writer:
+    def __init__(self, cluster: Cluster, node: Node) -> None:
+        self.latency = Histogram()
+        self.is_failing = False
+        self.is_sending = False
+        self._cluster = cluster
+        self._node = node
+        self._producer: AIOKafkaProducer | None = None
+
+    async def send_unsent(self) -> bool:
+        """Write what the node has, and wait for `acks=all`. False when there was nothing."""
+        batches = self._node.unsent()
+        if not batches:
+            return False
+        self.is_sending = True
+        try:
+            async with asyncio.timeout(DEADLINE_S):
+                await self._send(batches)
+        except (KafkaError, TimeoutError, OSError) as error:
+            # A producer can stay broken after an outage. Readers drop whatever is sent twice.
+            if not self.is_failing:
+                self._node.report(f"writing to Kafka failed ({error!r}); trying until it works")
+            self.is_failing = True
+            await self.close()
+            await asyncio.sleep(0.2)
+            for part in self._node.parts:
+                part.outbox.rewind()
+        else:
+            self.is_failing = False
+        finally:
+            self.is_sending = False
+        return True
+
+    async def close(self) -> None:
+        producer, self._producer = self._producer, None
+        if producer is not None:
+            await stop_client(producer)
+
+    async def _send(self, batches: list[Batch]) -> None:
+        if self._producer is None:
+            self._producer = AIOKafkaProducer(
+                **self._cluster.options,
+                acks="all",
+                enable_idempotence=True,
+                max_request_size=MAX_MESSAGE_BYTES,
+            )
+            await self._producer.start()
+        started_ns = time.perf_counter_ns()
+        acknowledgements = [
+            await self._producer.send(self._cluster.topics[batch.log], message, partition=0)
+            for batch in batches
+            for message in _messages(batch)
+        ]
+        await asyncio.gather(*acknowledgements)
+        count = sum(len(batch.records) for batch in batches)
+        self.latency.observe(time.perf_counter_ns() - started_ns, count)
+
+
+def _messages(batch: Batch) -> list[bytes]:
+    message = encode([batch])
+    if len(message) <= _TARGET_MESSAGE_BYTES or len(batch.records) == 1:
+        return [message]
+    return [each for half in batch.halves() for each in _messages(half)]

@@ -1,0 +1,154 @@
+"""What is the same on either log: snapshots as they fall due, draining, stopping and metrics."""
+
+import asyncio
+import gc
+import os
+import signal
+import stat
+import time
+import traceback
+import warnings
+from collections.abc import Callable
+from typing import NoReturn
+
+import structlog
+from prometheus_client.core import GaugeMetricFamily, Metric
+
+from journal.metrics import Histogram, stage_latency
+from journal.node import Node
+from journal.parts import CorePart
+
+log = structlog.get_logger()
+
+
+class Runner:
+    def __init__(self, node: Node, snapshot_every_records: int) -> None:
+        self.node = node
+        self.has_failed = False
+        self._every_records = snapshot_every_records
+        self._child = 0
+        self._snapshot_at_s = 0.0
+
+    async def run(self) -> NoReturn:
+        """Recover, then keep the node going. Ends only by raising or by being cancelled."""
+        raise NotImplementedError
+
+    def wake(self) -> None:
+        """An edge has something to write."""
+        raise NotImplementedError
+
+    def is_ready(self) -> bool:
+        return self.node.is_live() and not self.has_failed
+
+    async def close(self) -> None:
+        self._end_child()
+
+    def _end_child(self) -> None:
+        if self._child:
+            os.kill(self._child, signal.SIGKILL)
+            os.waitpid(self._child, 0)
+            self._child = 0
+
+    async def drain(self, timeout_s: float) -> None:
+        """Wait until what has been written is read back."""
+        deadline = time.monotonic() + timeout_s
+        self.wake()
+        await asyncio.sleep(0.01)
+        while not self.node.is_drained() and time.monotonic() < deadline:  # noqa: ASYNC110
+            await asyncio.sleep(0.01)
+
+    def write_last_snapshot(self) -> None:
+        self._end_child()
+        self.node.plan_snapshots()()
+
+    def metrics(self) -> list[Metric]:
+        stages = {part.name: part.latency for part in self.node.parts if isinstance(part, CorePart)}
+        lag = GaugeMetricFamily(
+            "rueda_reader_lag_entries",
+            "Entries in a log that a reader has yet to read",
+            labels=["reader", "log"],
+        )
+        backlog = GaugeMetricFamily(
+            "rueda_writer_backlog_records",
+            "Records that a writer has not yet read back from its log",
+            labels=["writer"],
+        )
+        behind = self._lag()
+        for part in self.node.parts:
+            backlog.add_metric([part.name], len(part.outbox.records))
+            for name in part.logs:
+                lag.add_metric([part.name, name], behind.get(name, 0))
+        snapshot = GaugeMetricFamily(
+            "rueda_snapshot_timestamp_seconds",
+            "When this process last wrote a snapshot, or 0",
+            labels=["reader"],
+        )
+        snapshot.add_metric([self.node.parts[0].name], self._snapshot_at_s)
+        return [
+            stage_latency({**stages, "log_write": self._write_latency()}),
+            lag,
+            backlog,
+            snapshot,
+        ]
+
+    def _lag(self) -> dict[str, int]:
+        return {}
+
+    def _write_latency(self) -> Histogram:
+        raise NotImplementedError
+
+    def _snapshot_written(self) -> None:
+        self._snapshot_at_s = time.time()
+
+    def _keep_house(self) -> None:
+        """Called a few times a second, between entries."""
+        if self._child:
+            ended, status = os.waitpid(self._child, os.WNOHANG)
+            if ended:
+                self._child = 0
+                if status == 0:
+                    self._snapshot_written()
+                else:
+                    log.error("snapshot failed", status=os.waitstatus_to_exitcode(status))
+        elif self.node.is_live() and self.node.snapshot_is_due(self._every_records):
+            if self.node.day_ended():
+                gc.collect()  # the one full collection, while the market is closed
+            self._child = _fork(self.node.plan_snapshots())
+
+
+def _fork(write: Callable[[], None]) -> int:
+    """Write from a copy of this process, so that trading goes on meanwhile."""
+    try:
+        with warnings.catch_warnings():
+            # The child takes no lock that another thread could hold.
+            warnings.simplefilter("ignore", DeprecationWarning)
+            child = os.fork()
+    except OSError as error:
+        log.error("snapshot failed", cause=str(error))
+        return 0
+    if child:
+        return child
+    status = 1
+    try:
+        gc.disable()
+        signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        _close_sockets()
+        os.nice(19)
+        write()
+        status = 0
+    except BaseException as error:
+        os.write(2, "".join(traceback.format_exception_only(error)).encode())
+    finally:
+        os._exit(status)
+
+
+def _close_sockets() -> None:
+    """So that the parent's ports and connections end when it does."""
+    for name in os.listdir("/dev/fd"):  # noqa: PTH208
+        try:
+            if int(name) > 2 and stat.S_ISSOCK(os.fstat(int(name)).st_mode):
+                os.close(int(name))
+        except OSError:
+            continue  # the listing's own descriptor
