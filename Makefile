@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-long test-wheel lint kafka benchmark clean
+
+demo: .venv/demo.done
+	$(BIN)/rueda demo $(ARGS)
+
+test: .venv/test.done
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -rs $(ARGS)
+
+test-long: .venv/test.done
+	$(BIN)/pytest -m long -rs $(ARGS)
+
+lint: .venv/lint.done
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The compiled wheel, installed and tested outside the checkout.
+test-wheel:
+	PYTHON=$(PYTHON) .ci/wheel
+
+kafka: .venv/demo.done
+	$(BIN)/rueda broker --data data/kafka
+
+clean:
+	rm -rf .venv build *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Rueda needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv
+
+.venv/demo.done: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/test.done: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[test]'
+	touch $@
+
+.venv/lint.done: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[test,lint]'
+	touch $@

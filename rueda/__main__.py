@@ -1,0 +1,3 @@
+from rueda.cli import main
+
+main()

@@ -1,0 +1,63 @@
+"""The `rueda` command. Each module holds a few subcommands, and imports what is heavy lazily."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from market.errors import RuedaError
+from rueda.version import VERSION, build_kind
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rueda {VERSION} {build_kind()}")
+        raise typer.Exit
+
+
+def _rueda(
+    _version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+            help="Show the version, and whether the hot path is compiled.",
+        ),
+    ] = False,
+) -> None:
+    """A futures exchange and its clearing house.
+
+    Example: rueda demo
+    """
+
+
+def build_app(*, with_verbs: bool = True) -> typer.Typer:
+    from rueda.cli import files, loadtest, ops, services, storage
+
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_rueda)
+    panels = {
+        "Try it": [services.demo, files.init, loadtest.loadtest],
+        "Run a market": [services.run, *services.single_services(), services.broker],
+        "Stored data": [storage.verify, storage.backup, storage.skip_record],
+        "Without a market": [files.expiries, files.hash_password, files.new_token],
+    }
+    for panel, commands in panels.items():
+        for command in commands:
+            app.command(rich_help_panel=panel)(command)  # type: ignore[type-var]
+    app.add_typer(ops.build_app(with_verbs=with_verbs), name="ops", rich_help_panel="Run a market")
+    return app
+
+
+def main() -> None:
+    try:
+        build_app(with_verbs="ops" in sys.argv)()
+    except RuedaError as error:
+        sys.exit(f"rueda: {error}")
+    except BrokenPipeError:  # as in `rueda ops boletos | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except OSError as error:
+        sys.exit(f"rueda: {error}")

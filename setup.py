@@ -1,0 +1,65 @@
+"""Compiles the order path with mypyc where there is a C compiler. The rest is in pyproject.toml.
+
+An editable install stays plain Python, or a stale extension would hide edits. So does any build
+with RUEDA_COMPILE=0; with RUEDA_COMPILE=1, a missing compiler is an error.
+"""
+
+import os
+import shlex
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+
+PACKAGES = ["clearing", "gateway", "journal", "market", "matcher", "rueda"]
+
+COMPILED = [
+    "journal/batch.py",
+    "journal/numbering.py",
+    "journal/parts.py",
+    "market/records.py",
+    "market/units.py",
+    "matcher/book.py",
+    "matcher/core.py",
+    "matcher/ladder.py",
+    "matcher/order.py",
+]
+
+
+def has_compiler() -> bool:
+    """Whether a C file that includes Python.h can be compiled."""
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "probe.c").write_text("#include <Python.h>\n")
+        command = [*compiler, "-I", sysconfig.get_path("include"), "-c", "probe.c"]
+        try:
+            return subprocess.run(command, cwd=folder, capture_output=True).returncode == 0
+        except OSError:
+            return False
+
+
+def extensions() -> list[Extension]:
+    wanted = os.environ.get("RUEDA_COMPILE")
+    if wanted == "0" or not {"bdist_wheel", "build", "build_ext"} & set(sys.argv):
+        return []
+    if wanted != "1" and not has_compiler():
+        return []
+    from mypyc.build import mypycify
+
+    # The dependencies are absent while pip builds, and `make lint` has checked the types.
+    options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
+    return mypycify([*options, *COMPILED], opt_level="2", debug_level="0", group_name="rueda")
+
+
+setup(
+    packages=[
+        *find_packages(include=[*PACKAGES, *(f"{name}.*" for name in PACKAGES)]),
+        "rueda.sandbox",
+    ],
+    package_dir={"": ".", "rueda.sandbox": "config"},
+    package_data={"rueda": ["py.typed"], "rueda.sandbox": ["*.toml"]},
+    ext_modules=extensions(),
+)
