@@ -56,7 +56,7 @@ class Segments:
         self.end = offset
 
     def open_for_writing(self) -> None:
-        """After `read`: move aside what it left out, and make sure of what a killed process wrote."""
+        """After `read`: move aside what it left out, and sync what a killed process wrote."""
         self._file = self._folder.open(_name(self._start))
         good = self.end - self._start
         if tail := self._file.read(good, self._file.size() - good):
