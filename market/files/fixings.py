@@ -1,5 +1,6 @@
 """A series of fixings, found among whatever else its file holds."""
 
+import re
 from collections.abc import Callable, Sized
 from datetime import date
 from decimal import Decimal
@@ -18,6 +19,7 @@ _MONTH_TITLES: Final = ("mes", "month")  # the BCRA's workbook has a sheet of mo
 _VALUE_TITLES: Final = ("valor", "value")
 _SERIES_TITLE: Final = "idVariable"  # in the BCRA's statistics API
 _TOTALS: Final = ("total", "totales", "subtotal", "suma", "sum", "promedio", "average", "mean")
+_DATE_SHAPE: Final = re.compile(r"\d+([-/.])\d+\1\d")
 _NO_VALUE: Final = ("", "-", "--", "...", "s/d", "n/d", "n/a", "#n/a", "#n/d")
 
 
@@ -56,7 +58,8 @@ def read_fixings(path: Path, name: str, choices: Choices) -> Fixings:
     date_column = _date_column(table, choices.date_column)
     value_column = _value_column(table, date_column, name, choices.column)
 
-    dated, notes = [], []
+    dated: list[Row] = []
+    notes: list[Row] = []
     for row in table.rows:
         (notes if _is_note(row.cell(date_column), row.cell(value_column)) else dated).append(row)
     # A row with no value still helps to tell the day from the month.
@@ -113,18 +116,22 @@ def _dated_table(sheet: Sheet, date_titles: tuple[str, ...]) -> Table | None:
     for first, row in enumerate(top):
         dates = [column for column, cell in enumerate(row.cells) if date_readings(cell)]
         if dates and any(number_readings(cell) for cell in row.cells if not date_readings(cell)):
+            while first and _is_meant_as_date(top[first - 1].cell(dates[0])):
+                first -= 1
             if above := [place for place in headers if place < first]:
                 return under_header(sheet, above[-1])
-            while first and date_readings(top[first - 1].cell(dates[0])):
-                first -= 1
             return Table(sheet, [], sheet.rows[first:])
     return None
 
 
 def _may_be_header(row: Row) -> bool:
     filled = [cell for cell in row.cells if cell != ""]
-    numeric = sum(str(cell)[0].isdigit() for cell in filled)
-    return len(filled) > 1 and numeric < len(filled) and not any(map(date_readings, filled))
+    return len(filled) > 1 and not any(map(_is_meant_as_date, filled))
+
+
+def _is_meant_as_date(cell: Cell) -> bool:
+    """30/02/2026 is, and must be refused: taken for a title or a note, its row would be lost."""
+    return bool(_DATE_SHAPE.match(str(cell)) or date_readings(cell))
 
 
 def _columns_of(table: Table, read: Callable[[Cell], Sized]) -> list[int]:
@@ -197,11 +204,9 @@ def _has(row: Row, column: int) -> bool:
 
 def _is_note(day: Cell, value: Cell) -> bool:
     """Units, a source, a total. Anything else with a number in it must have a proper date."""
-    if date_or_serial_readings(day):
+    if _is_meant_as_date(day) or date_or_serial_readings(day):
         return False
-    if any(word in _TOTALS for word in words(str(day))):
-        return True
-    return not number_readings(value) and not (str(day)[:1].isdigit() and value != "")
+    return not number_readings(value) or any(word in _TOTALS for word in words(str(day)))
 
 
 def _check_one_series(table: Table) -> None:

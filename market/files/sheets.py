@@ -1,4 +1,4 @@
-"""Delimited text, a workbook or JSON, as rows of cells. The content says which, not the name."""
+"""Delimited text, a workbook or JSON, as rows of cells. Its content says which it is."""
 
 import csv
 import io
@@ -25,6 +25,7 @@ MAX_UNPACKED_MEGABYTES: Final = 512
 _SEPARATORS: Final = "\t;|,"
 _ZIP: Final = b"PK\x03\x04"
 _OLD_EXCEL: Final = b"\xd0\xcf\x11\xe0"
+_BAD_ARCHIVE: Final = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 Cell = str | Decimal | date
 """Text, empty for a blank, unless the file itself says that it is a number or a date."""
@@ -59,7 +60,7 @@ def read_sheets(path: Path) -> list[Sheet]:
     text = decode(content, str(path))
     if not text.strip():
         raise RuedaError(f"{path}: is empty")
-    if re.match(r'\s*(\{|\[\s*[\[{\]"])', text):
+    if path.suffix.lower() == ".json" or re.match(r'\s*(\{|\[\s*[\[{\]"])', text):
         return _json(path, text)
     if re.match(r"\s*<[?!a-zA-Z]", text):
         raise RuedaError(f"{path}: is a web page or XML; save it from a spreadsheet as CSV or xlsx")
@@ -108,12 +109,15 @@ def _separator(text: str) -> str:
 
 
 def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    # Strict, or a quote left open would swallow the rows below it.
-    text = re.sub(r'" +(?=[,;|\t\n])', '"', text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    if text.count("\n") > MAX_ROWS:
+        raise _too_large(path)
+    lines = io.StringIO(text).readlines()
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:
+            if reader.line_num > number:  # a quote left open would swallow the rows below it
+                next(csv.reader(lines[number - 1 : reader.line_num], reader.dialect, strict=True))
             yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
@@ -131,7 +135,7 @@ def _workbook(path: Path, content: bytes) -> list[Sheet]:
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in book.sheet_names
         }
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, OSError) as error:
+    except (CalamineError, *_BAD_ARCHIVE) as error:
         raise RuedaError(f"{path}: is not a workbook that can be read: {error}") from None
     return [Sheet(path, name, _rows(path, enumerate(grid, 1))) for name, grid in grids.items()]
 
