@@ -40,9 +40,9 @@ def test_business_days_are_those_on_which_a_3500_was_published_since_2020():
     days = [first + timedelta(n) for n in range((max(published) - first).days + 1)]
     misses = [str(day) for day in days if calendar.is_business_day(day) != (day in published)]
     assert misses == [
-        "2022-09-02",  # these two were declared holidays the day before
-        "2022-12-20",
-        "2025-10-10",  # the holiday of Sunday 12 October, moved by a resolution
+        "2022-09-02",  # a holiday that the library lacks
+        "2022-12-20",  # a holiday for the World Cup, on which the rate was published all the same
+        "2025-10-10",  # no rate, where the library has only the holiday of Sunday 12 October
     ]
 
 
