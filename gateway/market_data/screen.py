@@ -1,0 +1,126 @@
+"""The public state of every series, as floor tells it."""
+
+from collections import deque
+from heapq import nlargest, nsmallest
+from typing import Any, Final
+
+from gateway.blotter import Trade
+from journal.roles import State
+from market.records import BUY
+
+TAPE_LENGTH: Final = 1000
+
+
+class Series:
+    def __init__(self, symbol: str, details: dict[str, Any]) -> None:
+        self.symbol = symbol
+        self.details = details
+        self.bids: dict[int, int] = {}
+        self.offers: dict[int, int] = {}
+        self.open_interest = 0
+        self.is_watched = False
+        self.is_changed = False
+        self.tape: deque[Trade] = deque(maxlen=TAPE_LENGTH)
+        self.printed = 0  # how many trades have gone on the tape; it never goes back
+        self.open = 0
+        self.high = 0
+        self.low = 0
+        self.volume = 0
+
+    def levels(self, side: int, depth: int) -> list[tuple[int, int]]:
+        """Prices and sizes, best first. A depth of 0 is the whole book."""
+        if side == BUY:
+            return nlargest(depth or len(self.bids), self.bids.items())
+        return nsmallest(depth or len(self.offers), self.offers.items())
+
+    def count(self, trade: Trade) -> None:
+        if self.volume == 0:
+            self.open = self.high = self.low = trade.price
+        self.high, self.low = max(self.high, trade.price), min(self.low, trade.price)
+        self.volume += trade.quantity
+        self.tape.append(trade)
+
+
+class Screen:
+    def __init__(self) -> None:
+        self.phase = "closed"
+        self.series: dict[str, Series] = {}
+        self.changed: list[Series] = []  # of those that are watched
+
+    def describe(self, symbol: str, details: dict[str, Any]) -> Series:
+        series = self.series.setdefault(symbol, Series(symbol, details))
+        series.details = details
+        self._touch(series)
+        return series
+
+    def set_level(self, symbol: str, side: int, price: int, size: int) -> None:
+        series = self.series[symbol]
+        levels = series.bids if side == BUY else series.offers
+        if size:
+            levels[price] = size
+        else:
+            levels.pop(price, None)
+        self._touch(series)
+
+    def set_interest(self, symbol: str, open_interest: int) -> None:
+        if series := self.series.get(symbol):
+            series.open_interest = open_interest
+            self._touch(series)
+
+    def print_trade(self, trade: Trade) -> None:
+        series = self.series[trade.buy.symbol]
+        series.count(trade)
+        series.printed += 1
+        self._touch(series)
+
+    def recount(self, trades: list[Trade]) -> None:
+        """Make the day's statistics afresh, from its trades on the book that still stand."""
+        for series in self.series.values():
+            series.volume = 0
+            series.tape.clear()
+            self._touch(series)
+        for trade in trades:
+            if trade.buy.order_id and not trade.is_void:
+                self.series[trade.buy.symbol].count(trade)
+
+    def begin_day(self) -> None:
+        listed = self.series.items()
+        self.series = {
+            symbol: each for symbol, each in listed if each.details["status"] != "expired"
+        }
+        self.recount([])
+
+    def snapshot(self) -> State:
+        return {
+            "phase": self.phase,
+            "series": [
+                [
+                    each.symbol,
+                    each.details,
+                    each.open_interest,
+                    _rows(each.bids),
+                    _rows(each.offers),
+                ]
+                for each in self.series.values()
+            ],
+        }
+
+    def restore(self, state: State, trades: list[Trade]) -> None:
+        self.phase = state["phase"]
+        for symbol, details, open_interest, bids, offers in state["series"]:
+            series = self.describe(symbol, details)
+            series.open_interest, series.bids, series.offers = (
+                open_interest,
+                dict(bids),
+                dict(offers),
+            )
+        self.recount(trades)
+
+    def _touch(self, series: Series) -> None:
+        if series.is_watched and not series.is_changed:
+            series.is_changed = True
+            self.changed.append(series)
+
+
+def _rows(levels: dict[int, int]) -> list[list[int]]:
+    return [[price, size] for price, size in levels.items()]
