@@ -122,14 +122,24 @@ def demo(
     fix_port: FixPort = None,
     http_port: HttpPort = None,
     date: Date = None,
+    connect: Annotated[
+        str | None,
+        typer.Option(
+            metavar="HOST:PORT",
+            help="Run only the agents, against this FIX port of the sandbox at RUEDA_URL.",
+        ),
+    ] = None,
 ) -> None:
     """Run a sandbox market, with simulated agents trading in it over FIX.
 
     Example: rueda demo --seconds 60
     """
-    from rueda.demo import run_demo
+    from rueda.demo.stage import run_agents, run_demo
 
-    run_demo(seconds, fix_port, http_port, date.date() if date else None)
+    if connect is None:
+        run_demo(seconds, fix_port, http_port, date.date() if date else None)
+    else:
+        run_agents(connect, seconds)
 
 
 def broker(
