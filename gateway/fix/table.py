@@ -164,7 +164,7 @@ MESSAGES: Final = {
         "OrderCancelRequest",
         IN,
         f"41 37 11! 1 {_PARTIES} 55 {_INSTRUMENT} 54 60 38",
-        f"{_UNREAD} 40",
+        f"{_UNREAD} 21 40 44 59 99",
     ),
     "H": Entry("OrderStatusRequest", IN, f"37 11 {_PARTIES} 790 1 55 {_INSTRUMENT} 54", _UNREAD),
     "AF": Entry(
