@@ -8,6 +8,7 @@ from rueda.client.book import Book
 from rueda.client.errors import ClientError, DisconnectedError, RefusedError
 from rueda.client.inquiries import Inquiries
 from rueda.client.message import Message
+from rueda.client.reports import Limits, Position, Security
 from rueda.client.session import SequenceNumbers
 from rueda.client.trading import Quote, Trading
 
@@ -26,8 +27,11 @@ __all__ = [
     "Client",
     "ClientError",
     "DisconnectedError",
+    "Limits",
     "Message",
+    "Position",
     "Quote",
     "RefusedError",
+    "Security",
     "SequenceNumbers",
 ]

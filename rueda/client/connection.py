@@ -28,9 +28,10 @@ MAX_UNREAD = 50_000
 _BUSINESS_REJECT = "j"
 
 Test = Callable[[Message], bool]
+Completeness = Callable[[list[Message]], bool]
 
 
-def _always(_: Message) -> bool:
+def _always(_: object) -> bool:
     return True
 
 
@@ -38,7 +39,7 @@ def _always(_: Message) -> bool:
 class _Question:
     number: int
     is_answer: Test
-    is_last: Test
+    is_complete: Completeness
     answers: list[Message] = field(default_factory=list)
     error: ClientError | None = None
     settled: asyncio.Event = field(default_factory=asyncio.Event)
@@ -50,7 +51,7 @@ class _Question:
             self.fail(RefusedError(message))
         elif self.is_answer(message):
             self.answers.append(message)
-            if self.is_last(message):
+            if self.is_complete(self.answers):
                 self.settled.set()
 
     def fail(self, error: ClientError) -> None:
@@ -215,9 +216,9 @@ class Connection:
         return (await self._ask_all(message_type, fields, is_answer, _always))[0]
 
     async def _ask_all(
-        self, message_type: str, fields: Fields, is_answer: Test, is_last: Test
+        self, message_type: str, fields: Fields, is_answer: Test, is_complete: Completeness
     ) -> list[Message]:
-        question = _Question(self.send(message_type, fields), is_answer, is_last)
+        question = _Question(self.send(message_type, fields), is_answer, is_complete)
         return await self._await(question, f"message {question.number} (35={message_type})")
 
     async def _await(self, question: _Question, name: str) -> list[Message]:
