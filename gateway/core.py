@@ -6,7 +6,7 @@ of `journal.roles.Edge`. Nothing is written to a socket until the batch that cau
 
 from collections import deque
 from collections.abc import Callable
-from typing import Final
+from typing import Any, Final
 
 from gateway.blotter import Blotter
 from gateway.door import Door
@@ -173,6 +173,10 @@ class Gateway:
             self.log_everyone_out()  # the second time does not wait for their answer
             self._register.stop()
             self._wake()
+
+    def announce(self, details: dict[str, Any]) -> None:
+        self._register.write_own(details)
+        self._wake()
 
     def close(self) -> None:
         self.post.store.close()

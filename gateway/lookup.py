@@ -9,8 +9,10 @@ from typing import Any, Final
 from gateway.fix.store import ARCHIVED, LIVE, Batch, read_batch
 from gateway.fix.wire import SOH
 from journal.disk import Folder
+from market.errors import RuedaError
 
 MAX_MESSAGES: Final = 10_000
+MAX_SEARCHED_BYTES: Final = 1 << 30
 _OPENING: Final = re.compile("(?<=\x01)(?=8=FIX)")
 _ID_TAGS: Final = (11, 41, 117)
 
@@ -29,11 +31,14 @@ def find_messages(
     wanted = [f"{SOH}{tag}={client_id}{SOH}" for tag in _ID_TAGS] if client_id else [""]
     limit = max(0, min(limit, MAX_MESSAGES))
     found: list[dict[str, Any]] = []
+    searched_bytes = 0
     for name in reversed([name for name in folder.names() if name.endswith((LIVE, ARCHIVED))]):
         latest: deque[tuple[int, bool, str]] = deque(maxlen=limit - len(found))
-        began_ms = None
+        if searched_bytes > MAX_SEARCHED_BYTES:
+            raise RuedaError("a search reads at most 1 GiB of messages: narrow it in time")
+        began_ms, end = None, 0
         for batch in _batches(folder, name):
-            began_ms = began_ms or batch.milliseconds
+            began_ms, end = began_ms or batch.milliseconds, batch.end
             if batch.milliseconds > until_ms:
                 break
             for chunk in batch.chunks if batch.milliseconds >= since_ms else ():
@@ -44,6 +49,7 @@ def find_messages(
                         for message in _OPENING.split(text)
                         if any(each in message for each in wanted)
                     )
+        searched_bytes += end
         found = [_row(*each) for each in latest] + found
         if len(found) == limit or (began_ms is not None and began_ms < since_ms):
             break

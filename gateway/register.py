@@ -54,7 +54,10 @@ class Register:
             if member.is_heard:
                 outbox.ceiling = outbox.next_out
                 reached[member.name] = [outbox.epoch, outbox.next_out]
-        self.written.append([records.GATEWAY, self._name, {"stopped": reached}])
+        self.write_own({"stopped": reached})
+
+    def write_own(self, details: dict[str, Any]) -> None:
+        self.written.append([records.GATEWAY, self._name, details])
 
     def reserve(self, session: str, ceiling: int) -> None:
         if not self.is_stopped:
@@ -93,8 +96,7 @@ class Register:
             if member.active_s < due.timestamp() and member.state != ADMITTING:
                 member.is_resetting = True
                 member.log_out(reasons.SESSION_RESET, "The day's session has ended", wait=False)
-                details = {"reset": member.name, "at": self._post.moment.seconds}
-                self.written.append([records.GATEWAY, self._name, details])
+                self.write_own({"reset": member.name, "at": self._post.moment.seconds})
 
     def follow_logon(self, record: Record) -> Member | None:
         """The session, if its Logon has now been answered."""

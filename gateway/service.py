@@ -41,9 +41,9 @@ class GatewayService(Service):
             NAME, f"gateway/{name}", self.edge, secrets.randbits(32), time.time
         )
         self.parts = {self._part: data.snapshots(NAME)}
-        self._round_trip = Histogram()
+        self.round_trip = Histogram()
         self._intake = Histogram()
-        self.edge.observe_round_trip = self._round_trip.observe
+        self.edge.observe_round_trip = self.round_trip.observe
         self.edge.observe_intake = self._intake.observe
 
     @property
@@ -65,12 +65,16 @@ class GatewayService(Service):
     def close(self) -> None:
         self._acceptor.close()
 
+    def announce(self, details: dict[str, Any]) -> None:
+        """Say something of this gateway on floor, once it is live."""
+        self.edge.announce(details)
+
     def metrics(self) -> list[Metric]:
         latency = histogram_family(
             "rueda_order_latency_seconds",
             "Time from reading a request off the socket to writing its answer",
             [],
-            {(): self._round_trip},
+            {(): self.round_trip},
         )
         states = Counter(session["state"] for session in self.sessions())
         sessions = GaugeMetricFamily("rueda_fix_sessions", "FIX sessions", labels=["state"])
@@ -92,8 +96,10 @@ class GatewayService(Service):
     def sessions(self) -> list[dict[str, Any]]:
         return views.sessions(self.edge)
 
-    def books(self, depth: int = 5) -> list[dict[str, Any]]:
-        return views.books(self.edge, depth)
+    def books(
+        self, depth: int = 5, product: str | None = None, symbol: str | None = None
+    ) -> list[dict[str, Any]]:
+        return views.books(self.edge, depth, product, symbol)
 
     def trades(self, symbol: str | None = None, limit: int = 100) -> list[dict[str, Any]]:
         return views.trades(self.edge, symbol, limit)

@@ -29,12 +29,14 @@ def sessions(gateway: Gateway) -> list[dict[str, Any]]:
     ]
 
 
-def books(gateway: Gateway, depth: int) -> list[dict[str, Any]]:
-    """Every listed series, with this many levels of each side; 0 is all of them."""
+def books(
+    gateway: Gateway, depth: int, product: str | None, symbol: str | None
+) -> list[dict[str, Any]]:
+    """The listed series, with this many levels of each side; 0 is all of them."""
     return [
         {
             "symbol": series.symbol,
-            "status": series.details["status"],
+            **{key: series.details[key] for key in ("product", "expiry", "cfi", "status")},
             "bids": _levels(series, BUY, depth),
             "offers": _levels(series, SELL, depth),
             "last": write_price(series.tape[-1].price) if series.tape else None,
@@ -46,6 +48,7 @@ def books(gateway: Gateway, depth: int) -> list[dict[str, Any]]:
             "closing_price": write_optional_price(series.details["closing_price"]) or None,
         }
         for series in gateway.screen.series.values()
+        if product in (None, "", series.details["product"]) and symbol in (None, "", series.symbol)
     ]
 
 

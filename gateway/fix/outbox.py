@@ -123,6 +123,7 @@ class Outbox:
     def restart(self, epoch: int, next_out: int) -> None:
         """Go on from this number, with none reserved yet."""
         self._post.flush()
+        self._end_resends()
         self.epoch = epoch
         self.next_out = self.ceiling = self._asked = next_out
         if self.waiting:
