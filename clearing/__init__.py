@@ -1,4 +1,14 @@
 """The clearing house: limits, accounts, collateral, margin, prices, settlement and default.
 
+core.py     the pure function of floor, which only routes each record to one of these:
+trading/    agents' requests and the matcher's events: the order path
+commands/   the operator's commands, one at a time
+day/        the calendar, the opening, the close and the settlement
+risk/       collateral, the cupo, and what an agent may do
+default/    the loss that an agent leaves, and who bears it
+state/      what all of those work on; snapshot.py saves it
+
+verbs/, reports.py, history.py and gauges.py show the core to the operator.
+service.py is its shell.
 May import `journal` and `market`.
 """

@@ -35,3 +35,17 @@ OPERATOR: Final = "OPERATOR"
 NOT_FILLED: Final = "NOT_FILLED"  # what an IOC, FOK or market order left
 SELF_TRADE: Final = "SELF_TRADE"
 WOULD_TRADE: Final = "WOULD_TRADE"  # post-only
+
+# What a notice announces. AGENT_BLOCKED, NO_INITIAL_GUARANTEE and REDUCE_ONLY are notices too.
+AGENT_ACTIVE: Final = "AGENT_ACTIVE"
+AGENT_DEFAULTED: Final = "AGENT_DEFAULTED"
+ACCOUNTS_PORTED: Final = "ACCOUNTS_PORTED"
+CUPO_CHANGED: Final = "CUPO_CHANGED"
+CUPO_DEDUCTED: Final = "CUPO_DEDUCTED"
+CUPO_WARNING: Final = "CUPO_WARNING"
+FUND_USED: Final = "FUND_USED"
+MARGIN_CALL: Final = "MARGIN_CALL"
+PAYMENT_DUE: Final = "PAYMENT_DUE"
+
+# Why a trade is booked off the screen.
+CLOSE_OUT: Final = "CLOSE_OUT"

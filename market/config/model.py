@@ -63,6 +63,8 @@ class Limits(Section):
     cupo_cap_pesos: Amount | None = None
     warning_percent: Annotated[Percent, Field(gt=0)] = Decimal(90)
     initial_guarantee: Amount
+    withdrawal_days: Annotated[int, Field(strict=True, ge=1, le=250)] = 10
+    """The business days in which an agent that withdraws must close its positions (L7)."""
     max_open_orders: Annotated[int, Field(strict=True, ge=1, le=100_000_000)] = 2_000_000
     """For each agent."""
 

@@ -70,11 +70,6 @@ class Agent(Section):
     sessions: dict[Name, FixSession] = Field(default_factory=dict, max_length=1000)
 
     @property
-    def is_clearing_agent(self) -> bool:
-        """Whether its Fondo II answers for another agent's default (D2)."""
-        return self.kind in ("alyc", "central-bank")
-
-    @property
     def own_account(self) -> str:
         return next(name for name, account in self.accounts.items() if account.kind == "own")
 

@@ -43,6 +43,8 @@ class Product(Section):
     expiry_rule: str = "last-business-day"
     final_price_rule: Literal["fixing"] = "fixing"
     fixing: Name
+    fallback_fixing: Name | None = None
+    """Gives the day's change for a closing price when `fixing` does not (Pf)."""
     closing_price_rule: Literal["ladder"] = "ladder"
     closing_threshold: Quantity
     """In contracts."""

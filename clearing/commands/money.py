@@ -1,0 +1,138 @@
+"""Money in and out: collateral (S3) and payments (S4)."""
+
+from datetime import date
+
+from clearing.risk import collateral
+from clearing.risk.collateral import centavos, lodged
+from clearing.risk.status import review
+from clearing.state import ledger
+from clearing.state.amounts import in_units, pesos
+from clearing.state.house import House
+from clearing.state.ledger import BANK, PESOS, book
+from clearing.state.members import Account, Agent
+from clearing.state.plain import Row
+from market.errors import RuedaError
+from market.units import money_text
+
+
+def _check_lodging(house: House, arguments: Row) -> tuple[Account, str]:
+    """The account, and the owner of the book: the account itself, or its agent."""
+    name, fund, asset = arguments["account"], arguments["fund"], arguments["asset"]
+    if fund != ledger.MARGIN and name in house.agents:
+        name = house.agents[name].own_account
+    account = house.account_named(name)
+    if fund != ledger.MARGIN and not account.is_own():
+        raise RuedaError(f"the {fund} fund is the agent's: name {account.agent.name}")
+    if asset != PESOS and asset not in house.config["assets"]:
+        taken = ", ".join([PESOS, *house.config["assets"]])
+        raise RuedaError(f"{asset} is not taken as collateral; these are: {taken}")
+    market = house.config["market"]
+    opens, closes = market["collateral_opens"], market["collateral_closes"]
+    today, hour = house.now.split("T")
+    if not (
+        house.calendar().is_business_day(date.fromisoformat(today)) and opens <= hour <= closes
+    ):
+        raise RuedaError(
+            f"collateral moves from {opens[:5]} to {closes[:5]} on business days (EX-81 §8.2), "
+            f"and it is {hour[:5]} on {today}"
+        )
+    return account, account.name if fund == ledger.MARGIN else account.agent.name
+
+
+def _memo(what: str, arguments: Row) -> str:
+    return f"{what} {arguments['reference']}" if arguments["reference"] else what
+
+
+def _lodge(house: House, account: Account, owner: str, arguments: Row, units: int) -> Row:
+    fund, asset = arguments["fund"], arguments["asset"]
+    memo = _memo("deposit" if units > 0 else "withdrawal", arguments)
+    house.post(memo, account.agent.name, BANK, book(fund, owner), units, asset)
+    collateral.revalue(house, account)
+    review(house, account.agent)
+    return {
+        "account": account.name,
+        "fund": fund,
+        "asset": asset,
+        "balance": money_text(house.ledger.balance(book(fund, owner), asset)),
+        "collateral": money_text(lodged(house, fund, owner)),
+        "free": money_text(_free(house, account, fund, owner)),
+    }
+
+
+def deposit(house: House, arguments: Row) -> Row:
+    account, owner = _check_lodging(house, arguments)
+    return _lodge(house, account, owner, arguments, centavos(arguments["amount"]))
+
+
+def withdraw(house: House, arguments: Row) -> Row:
+    account, owner = _check_lodging(house, arguments)
+    fund, asset, units = arguments["fund"], arguments["asset"], centavos(arguments["amount"])
+    held = house.ledger.balance(book(fund, owner), asset)
+    if units > held:
+        raise RuedaError(f"{owner} has lodged only {in_units(asset, held)}")
+    value = collateral.value_of(house, asset, held) - collateral.value_of(
+        house, asset, held - units
+    )
+    free = _free(house, account, fund, owner)
+    if value > free:
+        raise RuedaError(f"{owner} has {pesos(free)} free, and this would take {pesos(value)}")
+    return _lodge(house, account, owner, arguments, -units)
+
+
+def _free(house: House, account: Account, fund: str, owner: str) -> int:
+    agent = account.agent
+    if fund == ledger.MARGIN:
+        needed = collateral.committed(house, account)
+    else:
+        needed = agent.standing.required.get(fund, 0) + agent.debit
+    if fund == ledger.INITIAL and any(each.margin or each.cost for each in agent.holdings()):
+        needed += centavos(house.config["limits"]["initial_guarantee"])
+    return max(lodged(house, fund, owner) - needed, 0)
+
+
+def pay(house: House, arguments: Row) -> Row:
+    agent = house.agent_named(arguments["agent"])
+    amount, name = centavos(arguments["amount"]), arguments["account"]
+    if name is not None and name not in agent.accounts:
+        raise RuedaError(f"{agent.name} has no account {name}")
+    debts = _debts(house, agent, name)
+    owed = sum(debt for _, debt in debts)
+    if amount > owed:
+        raise RuedaError(
+            f"{name or agent.name} owes {pesos(owed)}, not {pesos(amount)}; "
+            "`deposit` lodges collateral"
+        )
+    left = amount
+    for target, debt in debts:
+        house.post(_memo("payment", arguments), agent.name, BANK, target, min(left, debt))
+        left -= min(left, debt)
+    if agent.debit and not collateral.debit_of(house, agent):
+        collateral.square(house, agent)
+    for account in agent.accounts.values():
+        collateral.revalue(house, account)
+    review(house, agent)
+    return {"paid": money_text(amount)}
+
+
+def _debts(house: House, agent: Agent, name: str | None) -> list[tuple[str, int]]:
+    """Each book and what it lacks, in the order paid: debits, clients' first, and then calls."""
+    accounts = (
+        [agent.accounts[name]] if name else sorted(agent.accounts.values(), key=Account.is_own)
+    )
+    debts = []
+    debit = agent.debit
+    for account in accounts:
+        part = min(debit, max(-collateral.unsettled(house, account), 0))
+        debts.append((book(ledger.SETTLEMENT, account.name), part))
+        debit -= part
+    debts += [(book(ledger.MARGIN, each.name), collateral.margin_call(each)) for each in accounts]
+    if name is None:
+        for fund in (ledger.FUND_1, ledger.FUND_2, ledger.EXTRAORDINARY):
+            debts.append((book(fund, agent.name), collateral.called(house, agent, fund)))
+    return debts
+
+
+def fund_market(house: House, arguments: Row) -> Row:
+    target = ledger.EQUITY if arguments["fund"] == "equity" else ledger.GUARANTEE_FUND
+    house.post(_memo("deposit", arguments), "", BANK, target, centavos(arguments["amount"]))
+    return {"fund": arguments["fund"], "balance": money_text(house.ledger.balance(target))}

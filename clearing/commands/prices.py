@@ -1,0 +1,85 @@
+"""Prices that come from outside: the Board's, fixings, and those of collateral."""
+
+from decimal import Decimal
+from typing import Final
+
+from clearing.risk.collateral import revalue
+from clearing.risk.status import review_all
+from clearing.state.amounts import quoted
+from clearing.state.house import House
+from clearing.state.plain import Row
+from market.errors import RuedaError
+from market.units import price_text, to_price
+
+MAX_FIXING_NAMES: Final = 1000
+_CONFLICTS_SHOWN: Final = 5
+
+
+def set_price(house: House, arguments: Row) -> Row:
+    series = house.series_named(arguments["symbol"])
+    price = to_price(Decimal(arguments["price"]))
+    if house.day.settled:
+        raise RuedaError("the last close is settled: a price can be set once the market opens")
+    if price % series.tick and series.expiry > house.day.date:
+        raise RuedaError(f"{price_text(price)} is not on the tick of {price_text(series.tick)}")
+    house.day.set_prices[series.symbol] = price
+    return {"symbol": series.symbol, "price": quoted(price, series.tick), "rule": "operator"}
+
+
+def set_fixing(house: House, arguments: Row) -> Row:
+    row = {"date": arguments["date"], "value": arguments["value"]}
+    _store(house, arguments["name"], [row], arguments["replace"])
+    return {"name": arguments["name"], **row}
+
+
+def import_fixings(house: House, arguments: Row) -> Row:
+    rows = arguments["rows"]
+    added = _store(house, arguments["name"], rows, arguments["replace"])
+    dates = [row["date"] for row in rows]
+    return {
+        "name": arguments["name"],
+        "read": len(rows),
+        "stored": added,
+        "first": min(dates),
+        "last": max(dates),
+    }
+
+
+def _store(house: House, name: str, rows: list[Row], replace: bool) -> int:
+    """All of them or none. Returns how many were not already there."""
+    if name not in house.fixings and len(house.fixings) >= MAX_FIXING_NAMES:
+        raise RuedaError(f"there are {MAX_FIXING_NAMES:,} named fixings already")
+    stored = house.fixings.get(name, {})
+    read: dict[str, str] = {}
+    conflicts = []
+    for row in rows:
+        day, value = row["date"], row["value"]
+        where = f"row {row['row']}: " if row.get("row") else ""
+        known = read.get(day) or (None if replace else stored.get(day))
+        if known is not None and Decimal(known) != Decimal(value):
+            conflicts.append(f"{where}{name} of {day} is already {known}, not {value}")
+        elif _prices_a_product(house, name) and to_price(Decimal(value)) <= 0:
+            raise RuedaError(f"{where}{name} must be above zero, and is {value} on {day}")
+        read[day] = known or value
+    if conflicts:
+        more = len(conflicts) - _CONFLICTS_SHOWN
+        listed = "; ".join(conflicts[:_CONFLICTS_SHOWN]) + (f"; {more:,} more" if more > 0 else "")
+        raise RuedaError(f"{listed}. Nothing was stored; --replace corrects a stored value")
+    house.fixings[name] = stored | read
+    review_all(house)
+    return sum(stored.get(day) != value for day, value in read.items())
+
+
+def _prices_a_product(house: House, name: str) -> bool:
+    return any(product["fixing"] == name for product in house.config["products"].values())
+
+
+def set_asset_price(house: House, arguments: Row) -> Row:
+    asset = arguments["asset"]
+    if asset not in house.config["assets"]:
+        raise RuedaError(f"{asset} has no price; these do: {', '.join(house.config['assets'])}")
+    house.overrides.asset_prices[asset] = arguments["price"]
+    for account in house.accounts.values():
+        revalue(house, account)
+    review_all(house)
+    return {"asset": asset, "price": arguments["price"]}

@@ -1,0 +1,69 @@
+"""Every command, by its verb."""
+
+from collections.abc import Callable
+from typing import Any, Final, NamedTuple
+
+from clearing import reports
+from clearing.commands import access, clock, configure, limits, money, prices, trading
+from clearing.default import procedure
+from clearing.state.house import House
+from clearing.state.plain import Row
+
+
+class Handler(NamedTuple):
+    start: Callable[[House, Row], Any]
+    finish: Callable[[House, Row], Row] | None = None
+    """Adds to the outcome, once any barrier is reached and the day's steps have caught up."""
+
+
+def _agent(house: House, arguments: Row) -> Row:
+    return reports.agent_summary(house, house.agents[arguments["agent"]])
+
+
+def _market(house: House, _: Row) -> Row:
+    return reports.market_status(house)
+
+
+def _settlement(house: House, _: Row) -> Row:
+    return reports.settlement_status(house)
+
+
+COMMANDS: Final = {
+    "apply": Handler(configure.apply),
+    "add-holiday": Handler(configure.add_holiday),
+    "remove-holiday": Handler(configure.remove_holiday),
+    "clock": Handler(clock.move, _market),
+    "close": Handler(clock.close, _market),
+    "open": Handler(clock.open_next, clock.confirm_open),
+    "halt": Handler(trading.halt, _market),
+    "resume": Handler(trading.resume, _market),
+    "cancel": Handler(trading.cancel),
+    "void-trade": Handler(trading.void_trade),
+    "set-price": Handler(prices.set_price, _settlement),
+    "fixing": Handler(prices.set_fixing, _settlement),
+    "import-fixings": Handler(prices.import_fixings, _settlement),
+    "set-asset-price": Handler(prices.set_asset_price),
+    "deposit": Handler(money.deposit),
+    "withdraw": Handler(money.withdraw),
+    "pay": Handler(money.pay, _agent),
+    "fund-market": Handler(money.fund_market),
+    "block": Handler(limits.block, _agent),
+    "unblock": Handler(limits.unblock, _agent),
+    "call": Handler(limits.call, _agent),
+    "release-call": Handler(limits.release_call, _agent),
+    "call-margin": Handler(limits.call_margin, _agent),
+    "call-refill": Handler(limits.call_refill),
+    "set-segment": Handler(limits.set_segment, _agent),
+    "grant-cupo": Handler(limits.grant_cupo, _agent),
+    "end-cupo": Handler(limits.end_cupo, _agent),
+    "leave": Handler(limits.leave, _agent),
+    "rejoin": Handler(limits.rejoin, _agent),
+    "close-out": Handler(procedure.begin_close_out, procedure.finish_close_out),
+    "default": Handler(procedure.declare, procedure.work_through),
+    "reset-session": Handler(access.reset_session),
+    "set-password": Handler(access.set_password),
+    "disable-session": Handler(access.disable_session),
+    "enable-session": Handler(access.enable_session),
+    "add-token": Handler(access.add_token),
+    "revoke-token": Handler(access.revoke_token),
+}

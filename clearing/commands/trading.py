@@ -1,0 +1,94 @@
+"""The operator's hand in trading: halts, cancels and trades made in error."""
+
+from clearing.day import listing
+from clearing.day.papers import trade_label
+from clearing.day.session import announce_phase
+from clearing.risk.status import IN_DEFAULT, review
+from clearing.state.amounts import quoted
+from clearing.state.house import House
+from clearing.state.plain import Row
+from clearing.state.series import Series
+from clearing.trading.events import move_position
+from clearing.trading.reserves import withdraw_all
+from market import codes
+from market.errors import RuedaError
+from market.records import VOIDED
+
+
+def _series_of(house: House, name: str) -> list[Series]:
+    """One series, or all of a product's."""
+    of_product = [series for series in house.series.values() if series.product == name]
+    return of_product or [house.series_named(name)]
+
+
+def _set_halt(house: House, symbol: str | None, why: str) -> None:
+    if symbol is None:
+        house.day.halt = why
+        announce_phase(house)
+        return
+    for series in _series_of(house, symbol):
+        series.halted = bool(why)
+        listing.announce(house, series)
+
+
+def halt(house: House, arguments: Row) -> None:
+    _set_halt(house, arguments["symbol"], arguments["reason"] or "by the operator")
+    house.raise_barrier()
+
+
+def resume(house: House, arguments: Row) -> None:
+    _set_halt(house, arguments["symbol"], "")
+
+
+def cancel(house: House, arguments: Row) -> Row:
+    agent = house.agent_named(arguments["agent"])
+    orders = agent.orders()
+    if name := arguments["account"]:
+        if name not in agent.accounts:
+            raise RuedaError(f"{agent.name} has no account {name}")
+        orders = [order for order in orders if order.holding.account.name == name]
+    if arguments["symbol"]:
+        series = house.series_named(arguments["symbol"])
+        orders = [order for order in orders if order.holding.series is series]
+    if order_id := arguments["order_id"]:
+        orders = [order for order in orders if order.id == order_id]
+        if not orders:
+            raise RuedaError(f"{agent.name} has no open order {order_id}")
+    count = withdraw_all(house, orders, codes.OPERATOR, None)
+    house.raise_barrier()
+    return {"agent": agent.name, "cancelled": count}
+
+
+def void_trade(house: House, arguments: Row) -> Row:
+    """Undone by the opposite trade at the same price, so that it leaves no MTM."""
+    label = arguments["trade_id"]
+    trade = next((each for each in house.trades if trade_label(each) == label), None)
+    if trade is None:
+        raise RuedaError(f"there is no trade {label} among those that await today's settlement")
+    if trade.kind != "screen":
+        why = "is already void" if trade.kind == "voided" else "was not made on the screen"
+        raise RuedaError(f"trade {label} {why}")
+    for name in (trade.buying_agent, trade.selling_agent):
+        if IN_DEFAULT in house.agents[name].standing.blocks:
+            raise RuedaError(f"trade {label} cannot be voided: {name} is in default")
+
+    series = house.series[trade.symbol]
+    buyer = house.accounts[trade.buyer].holding(series)
+    seller = house.accounts[trade.seller].holding(series)
+    trade.kind = "voided"
+    house.out.append([VOIDED, trade.id, arguments["reason"]])
+    move_position(house, seller, buyer, trade.quantity, trade.price)
+    standing = (each for each in reversed(house.trades) if each.kind == "screen")
+    series.last_price = next((each.price for each in standing if each.symbol == trade.symbol), None)
+    for holding in (buyer, seller):
+        holding.bought -= trade.quantity
+        holding.sold -= trade.quantity
+        review(house, holding.account.agent)
+    return {
+        "trade_id": label,
+        "symbol": trade.symbol,
+        "quantity": trade.quantity,
+        "price": quoted(trade.price, series.tick),
+        "buyer": trade.buyer,
+        "seller": trade.seller,
+    }

@@ -1,0 +1,150 @@
+"""The daily settlement: mark to market, novation, the next day's margin (S1, S2, L8)."""
+
+from clearing.closing_price import ClosingPrice
+from clearing.day import listing, papers
+from clearing.day.prices import note_what_is_missing, todays_prices
+from clearing.day.session import describe
+from clearing.risk.collateral import (
+    debit_of,
+    dues_of,
+    margin_call,
+    revalue,
+    square,
+    unsettled,
+    worth,
+)
+from clearing.risk.status import review_all
+from clearing.state import ledger
+from clearing.state.amounts import dollars, quoted
+from clearing.state.exposure import Holding
+from clearing.state.house import House
+from clearing.state.ledger import book
+from clearing.state.members import Account, Agent
+from market import codes
+from market.records import INTEREST
+from market.units import money_text
+
+
+def settle(house: House) -> None:
+    """Runs whole or, if a price is missing, not at all."""
+    day = house.day
+    prices = todays_prices(house)
+    note_what_is_missing(house, prices)
+    if day.missing:
+        return
+
+    mtm = {name: _settle_account(house, each, prices) for name, each in house.accounts.items()}
+    residue = house.ledger.balance(ledger.VARIATION)
+    house.post("rounding", "", ledger.VARIATION, ledger.ROUNDING, residue)
+    papers.file_day(house, prices)
+    _take_prices(house, prices)
+    day.settled = True
+    day.books, day.set_prices, house.trades = {}, {}, []
+
+    for agent in house.agents.values():
+        if agent.terms["auto_debit"]:
+            _debit_free_pesos(house, agent)
+    review_all(house)
+    for agent in house.agents.values():
+        _issue_statement(house, agent, mtm)
+
+
+def _settle_account(house: House, account: Account, prices: dict[str, ClosingPrice]) -> int:
+    total = account.exposure = 0
+    for symbol, holding in account.holdings.items():
+        if holding.position or holding.cost or holding.bought or holding.sold:
+            total += _mark_to_market(house, holding, prices.get(symbol))
+            if holding.series.notional_cents:
+                account.exposure += holding.position_margin
+    target = book(ledger.SETTLEMENT, account.name)
+    house.post("MTM", account.agent.name, ledger.VARIATION, target, total)
+    return total
+
+
+def _mark_to_market(house: House, holding: Holding, closing: ClosingPrice | None) -> int:
+    """Only a flat holding can have no price, and its result needs none."""
+    series, account = holding.series, holding.account
+    price = closing.price if closing else 0
+    mtm = worth(series, holding.position * price - holding.cost)
+    position = 0 if series.expiry <= house.day.date else holding.position
+    row = {
+        "account": account.name,
+        "cuit": papers.cuit_of(account),
+        "symbol": series.symbol,
+        "expiry": series.expiry,
+        "bought": holding.bought,
+        "sold": holding.sold,
+        "expired": holding.position - position,
+        "quantity": position,
+        "price": quoted(price, series.tick) if closing else None,
+        "mtm": money_text(mtm),
+    }
+    holding.carry(position, abs(position) * price, position * price)
+    row["margin"] = money_text(holding.position_margin)
+    house.file("position", account.agent.name, row)
+    return mtm
+
+
+def _take_prices(house: House, prices: dict[str, ClosingPrice]) -> None:
+    for symbol, closing in prices.items():
+        series = house.series[symbol]
+        series.closing_price, series.closing_date = closing.price, house.day.date
+        series.last_price = None
+        listing.derive(house, series)
+        if series.expiry > house.day.date:
+            listing.announce(house, series)
+        else:
+            house.out.append([INTEREST, symbol, 0])
+    listing.expire(house)
+    listing.enforce_bands(house)
+
+
+def _debit_free_pesos(house: House, agent: Agent) -> None:
+    """S4. A client's pesos pay only its own debit; the agent's pay whatever is left."""
+    owed = debit_of(house, agent)
+    for account in sorted(agent.accounts.values(), key=Account.is_own):
+        source = book(ledger.MARGIN, account.name)
+        free = min(house.ledger.balance(source), account.collateral - account.margin)
+        its_part = owed if account.is_own() else min(owed, -unsettled(house, account))
+        if (amount := min(free, its_part)) > 0:
+            target = book(ledger.SETTLEMENT, account.name)
+            house.post("debit taken from collateral", agent.name, source, target, amount)
+            revalue(house, account)
+            owed -= amount
+            if not owed:
+                square(house, agent)
+
+
+def _issue_statement(house: House, agent: Agent, mtm: dict[str, int]) -> None:
+    accounts = agent.accounts.values()
+    for account in accounts:
+        if account.holdings or account.collateral or mtm[account.name]:
+            line = {
+                "account": account.name,
+                "mtm": money_text(mtm[account.name]),
+                "margin": money_text(account.position_margin),
+                "collateral": money_text(account.collateral),
+                "margin_call": money_text(margin_call(account)),
+            }
+            house.file("account", agent.name, line)
+    dues = dues_of(house, agent)
+    statement = {
+        "date": house.day.date,
+        "agent": agent.name,
+        "mtm": money_text(sum(mtm[account.name] for account in accounts)),
+        "margin": money_text(sum(account.position_margin for account in accounts)),
+        "collateral": money_text(sum(account.collateral for account in accounts)),
+        "debit": money_text(dues.debit),
+        "margin_call": money_text(dues.margin_calls),
+        "fund_call": money_text(dues.fund_calls),
+        "cupo": money_text(agent.cupo.amount),
+        "deductions": money_text(agent.cupo.deductions),
+        "pan": money_text(agent.cupo.pan),
+    }
+    house.file("statement", agent.name, statement)
+    if any(dues):
+        code = codes.MARGIN_CALL if dues.margin_calls else codes.PAYMENT_DUE
+        house.notify(agent.name, code, f"due before the next opening: {describe(dues)}")
+    if agent.cupo.deductions:
+        text = f"{dollars(agent.cupo.deductions)} deducted, {dollars(agent.cupo.available)} left"
+        house.notify(agent.name, codes.CUPO_DEDUCTED, text)

@@ -1,0 +1,1 @@
+"""An agent's default: `loss` sizes it, `procedure` works through it, `stress` imagines it."""

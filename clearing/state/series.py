@@ -1,0 +1,94 @@
+"""A listed series, with what the order path needs of its product worked out in advance."""
+
+from heapq import heapify, heappop, heappush
+from typing import Any, Final
+
+from market.units import MAX_PRICE
+
+_SPARE_PRICES: Final = 1024
+
+
+class OpenPrices:
+    """The prices of one side's open orders, counted so that the highest is at hand.
+
+    A price whose orders are gone stays in the heap until it reaches the top, or until a sweep.
+    """
+
+    def __init__(self) -> None:
+        self._counts: dict[int, int] = {}
+        self._negated: list[int] = []
+        self._sweep_at = _SPARE_PRICES
+
+    def add(self, price: int) -> None:
+        count = self._counts.get(price)
+        if count is not None:
+            self._counts[price] = count + 1
+            return
+        if len(self._negated) >= self._sweep_at:
+            self._sweep()
+        self._counts[price] = 1
+        heappush(self._negated, -price)
+
+    def remove(self, price: int) -> None:
+        self._counts[price] = self._counts[price] - 1
+
+    def at_least(self, floor: int) -> int:
+        """The highest price, or `floor` if that is higher."""
+        while len(self._negated) > 0:
+            price = -self._negated[0]
+            if price <= floor:
+                break
+            if self._counts[price] > 0:
+                return price
+            heappop(self._negated)
+            del self._counts[price]
+        return floor
+
+    def _sweep(self) -> None:
+        self._counts = {price: count for price, count in self._counts.items() if count > 0}
+        self._negated = [-price for price in self._counts]
+        heapify(self._negated)
+        self._sweep_at = 2 * len(self._negated) + _SPARE_PRICES
+
+
+class Series:
+    def __init__(self, symbol: str, product: str, expiry: str) -> None:
+        self.symbol = symbol
+        self.product = product
+        self.expiry = expiry
+        self.halted = False
+        self.closing_price: int | None = None
+        self.closing_date: str | None = None
+        self.last_price: int | None = None  # of today's last trade
+        self.band_reached = False
+        self.open_interest = 0
+
+        # `clearing.day.listing` derives these from the product and the closing price.
+        self.terms: dict[str, Any] = {}
+        self.size = 1
+        self.tick = 1
+        self.min_quantity = 1
+        self.max_quantity = 1
+        self.notional_cents = 0  # what one contract counts towards a cupo
+        self.margin_numerator = 1
+        self.margin_denominator = 1
+        self.reference_price = 0
+        self.band_millionths = 0
+        self.banded = False
+        self.low_limit = 1
+        self.high_limit = MAX_PRICE
+
+        self.bids = OpenPrices()
+        self.offers = OpenPrices()
+        self.sell_stops: dict[int, None] = {}  # the ids of those that still wait
+
+    def margin(self, value: int) -> int:
+        """L5: the centavos, rounded up, that cover `value`, a sum of prices times contracts."""
+        scaled = value * self.margin_numerator
+        if self.margin_denominator == 1:
+            return scaled
+        return (scaled + self.margin_denominator - 1) // self.margin_denominator
+
+    def band_width(self, price: int) -> int:
+        """T4: how far a band reaches either side of `price`."""
+        return price * self.band_millionths // 1_000_000

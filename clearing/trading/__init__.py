@@ -1,0 +1,4 @@
+"""The order path: agents' requests on their way to the matcher, and its events on their way back.
+
+Every check here works from running totals. These modules are compiled, with `clearing.state`.
+"""

@@ -1,0 +1,185 @@
+"""Why an order may be refused. Each check returns None when it passes, and changes nothing."""
+
+from typing import Any, Final
+
+from clearing.state.amounts import dollars, pesos
+from clearing.state.exposure import Holding, worst_value
+from clearing.state.house import House
+from clearing.state.members import Session
+from clearing.state.series import Series
+from market import codes, records
+from market.units import MAX_PRICE, price_text
+
+MAX_ICEBERG_SLICES: Final = 1000  # each is a trade of its own
+MAX_CLIENT_IDS: Final = 20_000_000  # for one session in one day
+
+_PRICED_TYPES: Final = ("", records.STOP_LIMIT)
+_UNPRICED_TYPES: Final = (records.MARKET_ORDER, records.MARKET_TO_LIMIT, records.STOP_ORDER)
+_STOP_TYPES: Final = (records.STOP_ORDER, records.STOP_LIMIT)
+_LASTING: Final = (records.DAY, records.GOOD_TILL_CANCEL, records.GOOD_TILL_DATE)
+_IMMEDIATE: Final = (records.IMMEDIATE_OR_CANCEL, records.FILL_OR_KILL)
+
+
+class Refusal:
+    def __init__(self, code: str, text: str) -> None:
+        self.code = code
+        self.text = text
+
+
+def unknown_session(name: str) -> Refusal:
+    return Refusal(codes.UNKNOWN_SESSION, f"no FIX session {name}")
+
+
+def unknown_account(name: str) -> Refusal:
+    return Refusal(codes.UNKNOWN_ACCOUNT, f"the agent has no account {name}")
+
+
+def unknown_symbol(symbol: str) -> Refusal:
+    return Refusal(codes.UNKNOWN_SYMBOL, f"{symbol} is not listed")
+
+
+def check_session(session: Session) -> Refusal | None:
+    if session.may_trade:
+        return None
+    return Refusal(codes.READ_ONLY, f"session {session.name} may not send orders")
+
+
+def check_client_id(session: Session, client_id: str) -> Refusal | None:
+    if client_id in session.client_ids:
+        return Refusal(codes.DUPLICATE_CLORDID, f"ClOrdID {client_id} is already in use")
+    return None
+
+
+def check_admission(house: House, session: Session, series: Series) -> Refusal | None:
+    """Whether this agent may send this series anything but a cancel."""
+    agent = session.agent
+    if len(agent.barred_code) > 0:
+        return Refusal(agent.barred_code, agent.barred_text)
+    if not house.trading:
+        if house.day.closed:
+            return Refusal(codes.MARKET_CLOSED, "the market is closed")
+        return Refusal(codes.HALTED, "the market is halted")
+    if series.halted:
+        return Refusal(codes.HALTED, f"{series.symbol} is halted")
+    if len(session.client_ids) >= MAX_CLIENT_IDS:
+        return Refusal(
+            codes.TOO_MANY_ORDERS, f"a session may use {MAX_CLIENT_IDS:,} ClOrdIDs a day"
+        )
+    return None
+
+
+def check_room(house: House, open_orders: int) -> Refusal | None:
+    if open_orders <= house.max_open_orders:
+        return None
+    return Refusal(codes.TOO_MANY_ORDERS, f"at most {house.max_open_orders:,} may be open")
+
+
+def check_quantity(series: Series, quantity: int) -> Refusal | None:
+    if series.min_quantity <= quantity <= series.max_quantity:
+        return None
+    allowed = f"{series.min_quantity:,} to {series.max_quantity:,}"
+    return Refusal(codes.BAD_QUANTITY, f"quantity {quantity:,}, allowed {allowed}")
+
+
+def check_price(series: Series, price: int) -> Refusal | None:
+    if series.low_limit <= price <= series.high_limit and price % series.tick == 0:
+        return None
+    return _check_tick(series, price) or Refusal(
+        codes.PRICE_BAND,
+        f"price {price_text(price)}, "
+        f"band {price_text(series.low_limit)} to {price_text(series.high_limit)}",
+    )
+
+
+def _check_tick(series: Series, price: int) -> Refusal | None:
+    if not 0 < price <= MAX_PRICE:
+        text = f"price {price_text(price)} must be above 0 and at most {price_text(MAX_PRICE)}"
+        return Refusal(codes.BAD_PRICE, text)
+    if price % series.tick != 0:
+        return Refusal(codes.BAD_TICK, f"price {price_text(price)}, tick {price_text(series.tick)}")
+    return None
+
+
+def check_terms(
+    series: Series, quantity: int, priced: bool, time_in_force: int, terms: dict[str, Any]
+) -> Refusal | None:
+    """Whether anything other than a plain limit order makes sense."""
+    kind = terms.get(records.TYPE, "")
+    if time_in_force not in _LASTING and time_in_force not in _IMMEDIATE:
+        return Refusal(codes.UNSUPPORTED, f"time in force {time_in_force}")
+    if kind not in _PRICED_TYPES and kind not in _UNPRICED_TYPES:
+        return Refusal(codes.UNSUPPORTED, f"order type {kind}")
+    if priced != (kind in _PRICED_TYPES):
+        text = f"a {kind} order takes no price" if priced else "a limit order needs a price"
+        return Refusal(codes.BAD_ORDER if priced else codes.BAD_PRICE, text)
+    stop_price = terms.get(records.STOP_PRICE)
+    if (stop_price is not None) != (kind in _STOP_TYPES):
+        return Refusal(codes.BAD_ORDER, "stop orders, and only they, have a stop price")
+    if terms.get(records.POST_ONLY) and (kind != "" or time_in_force in _IMMEDIATE):
+        return Refusal(codes.BAD_ORDER, "only a limit order that may rest can be post-only")
+    if records.QUOTE_ENTRY in terms:
+        return Refusal(codes.BAD_ORDER, "a quote is changed by another quote")
+    if records.DISPLAY in terms:
+        refusal = _check_iceberg(quantity, terms)
+        if refusal is not None:
+            return refusal
+    return None if stop_price is None else _check_tick(series, stop_price)
+
+
+def _check_iceberg(quantity: int, terms: dict[str, Any]) -> Refusal | None:
+    if terms.get(records.ALL_OR_NONE):
+        return Refusal(codes.BAD_ORDER, "an iceberg cannot be all-or-none")
+    display: int = terms[records.DISPLAY]
+    least = (quantity + MAX_ICEBERG_SLICES - 1) // MAX_ICEBERG_SLICES
+    if display < least:
+        text = f"display size {display:,}; an iceberg of {quantity:,} shows at least {least:,}"
+        return Refusal(codes.BAD_QUANTITY, text)
+    return None
+
+
+def check_expiry(house: House, terms: dict[str, Any] | None) -> Refusal | None:
+    expires = None if terms is None else terms.get(records.EXPIRES)
+    if expires is None:
+        return Refusal(codes.BAD_ORDER, "a good-till-date order needs its date")
+    if expires < house.day.date:
+        return Refusal(codes.BAD_ORDER, f"it expires on {expires}, and today is {house.day.date}")
+    return None
+
+
+def check_risk(
+    holding: Holding, buying: bool, quantity: int, value: int, price: int
+) -> Refusal | None:
+    """Whether one side may reserve `quantity` and `value` more, at up to `price` (L4, L5, L7)."""
+    account = holding.account
+    series = holding.series
+    net = holding.net
+    side = holding.side(buying)
+    held = holding.position if buying else -holding.position
+    reach = quantity + (net.position + net.buys if buying else net.sells - net.position)
+
+    agent = account.agent
+    if quantity > 0 and len(agent.reduce_only) > 0:
+        # An agent that is leaving must close each account, whatever they net to.
+        excess = held + side.quantity + quantity if agent.withdrawing else reach
+        if excess > 0:
+            room = f"it may {'buy' if buying else 'sell'} {max(quantity - excess, 0):,} more"
+            return Refusal(codes.REDUCE_ONLY, f"{agent.reduce_only}; {room} of {series.symbol}")
+
+    if reach > net.worst and series.notional_cents > 0:
+        cupo = net.cupo
+        pan = cupo.worst_pan + (reach - net.worst) * series.notional_cents
+        if pan > cupo.available:
+            text = f"worst-case PAN {dollars(pan)}, cupo {dollars(cupo.available)}"
+            return Refusal(codes.CUPO_EXCEEDED, text)
+
+    worst = worst_value(
+        held, holding.value, side.quantity + quantity, side.value + value, max(side.highest, price)
+    )
+    growth = series.margin(worst) - holding.margin
+    if growth > 0 and account.margin + growth > account.collateral:
+        return Refusal(
+            codes.MARGIN_INSUFFICIENT,
+            f"worst-case margin {pesos(account.margin + growth)}, "
+            f"collateral {pesos(account.collateral)} in {account.name}",
+        )
+    return None

@@ -1,0 +1,13 @@
+"""The operator's verbs. Importing them is quick: a query imports the core only when it answers."""
+
+from typing import Final
+
+from clearing.verbs import access, agents, default, market, money, papers
+from clearing.verbs.verb import Verb
+
+VERBS: Final[dict[str, type[Verb]]] = {
+    verb.verb: verb
+    for module in (market, agents, money, default, papers, access)
+    for verb in vars(module).values()
+    if isinstance(verb, type) and issubclass(verb, Verb) and "verb" in vars(verb)
+}

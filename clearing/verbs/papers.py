@@ -1,0 +1,197 @@
+"""Verbs for the papers: today's from the core, and those of past days from the history."""
+
+from typing import TYPE_CHECKING, Any
+
+from pydantic import Field
+
+from clearing.verbs.agents import chosen_agents
+from clearing.verbs.fields import (
+    AgentName,
+    AnyAccount,
+    AnyAgent,
+    Day,
+    Limit,
+    Name,
+    PastDay,
+    iso,
+)
+from clearing.verbs.verb import Query
+from market.errors import RuedaError
+
+if TYPE_CHECKING:
+    import datetime
+
+    from clearing.core import Clearing
+    from clearing.history import History
+
+
+def _settled_day(history: "History", day: "datetime.date | None") -> str:
+    chosen = iso(day) or history.last_date("statement")
+    if chosen is None:
+        raise RuedaError("no day has been settled yet")
+    if not history.rows("statement", chosen, last=1):
+        raise RuedaError(f"there was no settlement on {chosen}")
+    return chosen
+
+
+def _known(clearing: "Clearing", history: "History", agent: str | None) -> str | None:
+    """An agent that has since been removed still has its papers."""
+    if (
+        agent
+        and agent not in clearing.house.agents
+        and not history.rows("statement", None, agent, 1)
+    ):
+        raise RuedaError(f"there is no agent {agent}")
+    return agent
+
+
+class Positions(Query):
+    """Open positions, signed: as they stand, or as a past day's settlement left them."""
+
+    verb = "positions"
+    example = "ALFA"
+    positional = ("agent",)
+    agent: AnyAgent = None
+    date: Day | None = Field(None, description="A settled day; by default now.")
+
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        if self.date:
+            agent = _known(clearing, history, self.agent)
+            rows = history.rows("position", _settled_day(history, self.date), agent)
+            return [row for row in rows if row["quantity"]]
+        return [
+            {"account": each.account.name, "symbol": each.series.symbol, "quantity": each.position}
+            for agent in chosen_agents(clearing, self.agent)
+            for each in sorted(agent.holdings(), key=lambda h: (h.account.name, h.series.expiry))
+            if each.position
+        ]
+
+
+class Statement(Query):
+    """An agent's settlement, in pesos. `mtm` is positive when the agent receives."""
+
+    verb = "statement"
+    example = "ALFA --date 2026-03-02"
+    positional = ("agent",)
+    agent: AgentName
+    date: PastDay = None
+
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        from clearing.reports import why_held
+
+        house = clearing.house
+        _known(clearing, history, self.agent)
+        if house.day.missing and iso(self.date) in (None, house.day.date):
+            raise RuedaError(why_held(house))
+        day = _settled_day(history, self.date)
+        found = history.rows("statement", day, self.agent)
+        if not found:
+            raise RuedaError(f"{self.agent} has no statement for {day}")
+        lines = history.rows("account", day, self.agent)
+        accounts = [
+            {key: line[key] for key in line if key not in ("date", "agent")} for line in lines
+        ]
+        return found[0] | {"accounts": accounts}
+
+
+class Boletos(Query):
+    """A day's boletos: one for each side of a trade and, once settled, one for each netting."""
+
+    verb = "boletos"
+    example = "ALFA --date 2026-03-02"
+    positional = ("agent",)
+    agent: AnyAgent = None
+    date: Day | None = Field(None, description="By default today.")
+    account: AnyAccount = None
+    limit: Limit = 1_000_000
+
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        from clearing.day.papers import netting_boleto, todays_boletos
+
+        house = clearing.house
+        agent, day = _known(clearing, history, self.agent), iso(self.date) or house.day.date
+        if day == house.day.date and not house.day.settled:
+            return todays_boletos(house, agent, self.account, self.limit)
+        if self.date:
+            _settled_day(history, self.date)
+        trades = history.rows("boleto", day, agent, self.limit, account=self.account)
+        positions = history.rows("position", day, agent, self.limit, account=self.account)
+        return (trades + [netting_boleto(row) for row in positions])[-self.limit :]
+
+
+class Prices(Query):
+    """The closing prices of a settled day, each with the rule that gave it."""
+
+    verb = "prices"
+    example = "--date 2026-03-02"
+    date: PastDay = None
+
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        if self.date is None:
+            return clearing.house.day.last_prices
+        return history.rows("price", _settled_day(history, self.date))
+
+
+class Bulletin(Query):
+    """A settled day's prices, volume and open interest by series. It names no agent."""
+
+    verb = "bulletin"
+    example = "--date 2026-03-02"
+    date: PastDay = None
+
+    def answer(self, _: "Clearing", history: "History") -> Any:
+        return history.rows("bulletin", _settled_day(history, self.date))
+
+
+class _Journal(Query):
+    agent: AnyAgent = None
+    date: Day | None = Field(None, description="Only this trading day's.")
+    limit: Limit = 1000
+
+
+class Ledger(_Journal):
+    """The ledger's entries: each moves an amount from one book to another."""
+
+    verb = "ledger"
+    example = "ALFA --date 2026-03-02"
+    positional = ("agent",)
+
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        agent = _known(clearing, history, self.agent)
+        rows = history.rows("entry", iso(self.date), agent, self.limit)
+        return [{"date": row["date"], "agent": "", **row} for row in rows]
+
+
+class Defaults(_Journal):
+    """The defaults declared, each with its waterfall."""
+
+    verb = "defaults"
+    example = ""
+
+    def answer(self, _: "Clearing", history: "History") -> Any:
+        return history.rows("default", iso(self.date), self.agent, self.limit)
+
+
+class Audit(_Journal):
+    """The commands given: by whom, why, when, and with what outcome."""
+
+    verb = "audit"
+    example = "--command block"
+    operator: Name | None = Field(None, description="Only this operator's.")
+    command: Name | None = Field(None, description="Only this verb.")
+    outcomes: bool = Field(False, description="Show each outcome in full.")
+
+    def answer(self, _: "Clearing", history: "History") -> Any:
+        rows = history.rows(
+            "audit",
+            iso(self.date),
+            self.agent,
+            self.limit,
+            operator=self.operator,
+            verb=self.command,
+        )
+        for row in rows:
+            row.pop("agent", None)
+            if not self.outcomes:
+                row["outcome"] = "refused" if row["error"] else "done"
+        return rows
