@@ -1,0 +1,41 @@
+"""Netting by pair, by agent and by Liquidador (B4, art. 12.1 and 14.1)."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+Debts = dict[tuple[str, str], int]
+"""By debtor and creditor, in centavos. Each pair of agents stands at most once."""
+
+
+def to_centavos(pesos: Fraction) -> int:
+    """Halves go away from zero, so it is all one which side of a pair is looked at."""
+    centavos = (abs(pesos) * 200 + 1) // 2
+    return centavos if pesos >= 0 else -centavos
+
+
+def by_pair(flows: Iterable[tuple[str, str, Fraction]]) -> Debts:
+    """Each Posición Neta Bilateral, from payers, payees and pesos. It is rounded once."""
+    totals: dict[tuple[str, str], Fraction] = {}
+    for payer, payee, pesos in flows:
+        pair, signed = ((payer, payee), pesos) if payer < payee else ((payee, payer), -pesos)
+        totals[pair] = totals.get(pair, Fraction(0)) + signed
+    debts = {}
+    for (first, second), total in sorted(totals.items()):
+        if centavos := to_centavos(total):
+            debts[(first, second) if centavos > 0 else (second, first)] = abs(centavos)
+    return debts
+
+
+def by_agent(debts: Debts) -> dict[str, int]:
+    """Each Posición Neta Multilateral, positive when the agent receives."""
+    return by_settler(debts, {})
+
+
+def by_settler(debts: Debts, settlers: Mapping[str, str]) -> dict[str, int]:
+    """The same, with each agent's counted to the Liquidador that `settlers` gives it, if any."""
+    nets: dict[str, int] = {}
+    for (debtor, creditor), amount in debts.items():
+        for agent, signed in ((debtor, -amount), (creditor, amount)):
+            settler = settlers.get(agent, agent)
+            nets[settler] = nets.get(settler, 0) + signed
+    return dict(sorted(nets.items()))
