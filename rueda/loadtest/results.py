@@ -123,7 +123,7 @@ class Report:
             failures.append(f"{headline.rate:,.0f} a second is below {thresholds.min_rate:,.0f}")
         if thresholds.max_p99_ms is not None and not headline.holds(thresholds.max_p99_ms):
             p99_ms = headline.latency.microseconds_at(99) / 1000
-            failures.append(f"the p99 of {p99_ms:g} ms does not hold {thresholds.max_p99_ms:g} ms")
+            failures.append(f"the p99 of {p99_ms:.3g} ms does not hold {thresholds.max_p99_ms:g} ms")
         return failures
 
     def plain(self, thresholds: Thresholds) -> dict[str, Any]:

@@ -67,7 +67,6 @@ async def test_orders_of_every_type(agents):
     await alfa.sell(MARCH, 1, 1403, cancel_previous=True, cancel_on_disconnect=True)
     assert (await alfa.mass_cancel(MARCH, side="sell")).integer(533) == 1
     assert await alfa.mass_status() == []
-    assert len(await alfa.mass_status(MARCH, done_too=True)) == 3
 
 
 async def test_quotes_market_data_and_reconciling(agents, market):

@@ -23,10 +23,16 @@ class Peer(liquibook.OrderListener):
         self.ids[order.order_id_] = order_id
         self.book.add(order, liquibook.oc_immediate_or_cancel if is_immediate else 0)
 
-    def on_accept(self, *_):
+    def on_accept(self, order):
+        order.accept()
+
+    def on_replace(self, order, change, price):
+        order.replace(change, price)
+
+    def on_cancel(self, *_):
         """liquibook insists on a method for every event."""
 
-    on_cancel = on_cancel_reject = on_replace = on_replace_reject = on_accept
+    on_cancel_reject = on_replace_reject = on_cancel
 
     def on_fill(self, incoming, resting, quantity, price):
         self.fills.append(
