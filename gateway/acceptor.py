@@ -52,7 +52,7 @@ class _Socket(asyncio.Protocol):
         if acceptor.is_congested() and not self.connection.reason:
             acceptor.paused.add(self)
             self.set_reading()
-        acceptor.continue_resends()
+        acceptor.continue_work()
 
     def resume_writing(self) -> None:
         self._acceptor.flush_soon()
@@ -181,10 +181,10 @@ class Acceptor:
             paused, self.paused = self.paused, set()
             for each in paused:
                 each.set_reading()
-        self.continue_resends()
+        self.continue_work()
 
-    def continue_resends(self) -> None:
-        if self.edge.post.resending and self.edge.is_resending():
+    def continue_work(self) -> None:
+        if self.edge.has_more_to_do():
             self.flush_soon()
 
     def flush_soon(self) -> None:

@@ -33,6 +33,7 @@ from market.records import NUMBER_AT, SESSION_AT, Record
 
 FORMAT: Final = 1
 MAX_UNREAD_BYTES: Final = 4 << 20  # from a peer that is waiting for its Logon to be answered
+_ANSWERS_IN_A_TURN: Final = 20  # made here, for one session: a security list takes milliseconds
 _SPILL_MESSAGES: Final = 20_000  # a batch that makes more is sent in parts
 
 Observer = Callable[[int, int], None]
@@ -64,7 +65,7 @@ class Gateway:
         self._connections = 0
         self._checked_s = 0
         self._day_starts: deque[int] = deque(maxlen=RETAINED_DAYS)
-        self._admitted: list[Member] = []
+        self._unread: dict[str, Member] = {}  # sessions whose input waits for the next flush
         self._timed: dict[str, Member] = {}
         self.intake.answered_here = {
             "V": self._prices.request,
@@ -151,8 +152,12 @@ class Gateway:
     def is_ready(self) -> bool:
         return self.post.is_live and self.post.comp_id != "" and not self._register.is_stopped
 
-    def is_resending(self) -> bool:
-        """Whether another `flush` would send more."""
+    def has_more_to_do(self) -> bool:
+        """Whether another `flush` would read or resend more."""
+        if self._unread:
+            return True
+        if not self.post.resending:
+            return False
         return any(outbox.can_resend() for outbox in self.post.resending.values())
 
     def owes_answers(self) -> bool:
@@ -211,8 +216,8 @@ class Gateway:
         post = self.post
         if not post.is_live:
             return
-        while self._admitted:
-            self._read(self._admitted.pop())
+        if self._unread:
+            self._read_waiting_input()
         if self._prices.is_due():
             self._prices.publish()
         post.flush()
@@ -289,7 +294,7 @@ class Gateway:
 
     def _read(self, member: Member) -> None:
         written, started_ns = self._register.written, self.post.moment.steady_ns
-        count = last = 0
+        count = last = answers = 0
         while (message := member.next_message()) is not None:
             if message.kind() == "A" and member.connection is not None:
                 self._register.log_on(member, member.connection, message)
@@ -298,14 +303,24 @@ class Gateway:
             if record is not None:
                 written.append(record)
                 count, last = count + 1, message.number
-            elif member.outbox.unflushed() > _SPILL_MESSAGES:
-                self.post.flush()
+            elif (answers := answers + 1) == _ANSWERS_IN_A_TURN and member.connection is not None:
+                member.connection.transport.hold_input(True)
+                self._unread[member.name] = member
+                break
         member.store_input()
         if count > 0 and member.state == ACTIVE:
             member.unanswered.append((last, count, started_ns))
             self._timed[member.name] = member
             self._read_clock()
             self.observe_intake(self.post.moment.steady_ns - started_ns, count)
+
+    def _read_waiting_input(self) -> None:
+        self._read_clock()
+        unread, self._unread = self._unread, {}
+        for member in unread.values():
+            if member.connection is not None and member.state >= ACTIVE:
+                member.connection.transport.hold_input(False)
+                self._read(member)
 
     def _time_answers(self) -> None:
         self._read_clock()
@@ -335,7 +350,7 @@ class Gateway:
     def _follow_logon(self, record: Record) -> None:
         member = self._register.follow_logon(record)
         if member is not None and member.state == ACTIVE:
-            self._admitted.append(member)
+            self._unread[member.name] = member
             self._shell.log("logged on", {"session": member.name, "address": record[4]["address"]})
 
     def _follow_trade(self, record: Record) -> None:

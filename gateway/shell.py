@@ -9,7 +9,7 @@ class Shell(Protocol):
         """Unix time."""
 
     def flushed(self) -> None:
-        """Output has gone to the sockets. While `is_resending`, another `flush` should follow."""
+        """Output has gone to the sockets. Call `flush` again while `has_more_to_do`."""
 
     def wake(self) -> None:
         """There are records to `take`."""

@@ -77,7 +77,7 @@ class Session:
         return resets and self._refusal is None
 
     def admit(self, ceiling: int) -> None:
-        """Answer the Logon."""
+        """Answer the Logon. The owner then lets input through again."""
         connection, logon, outbox = self.connection, self._logon, self.outbox
         if connection is None or logon is None:
             raise RuntimeError(f"{self.name} has no Logon to answer")
@@ -98,7 +98,6 @@ class Session:
         self._heard_ns = outbox.sent_ns = self._post.moment.steady_ns
         self._deadline_ns = 0
         connection.reader.trust()
-        connection.transport.hold_input(False)
         if logon.number > self.next_in:
             self._keep_early(logon.number, None)
 

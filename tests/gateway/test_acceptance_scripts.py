@@ -6,7 +6,7 @@ import pytest
 
 from market import records
 from support import needs
-from support.gateway_rig import FIX44, FIXT, VERSIONS, Received, Rig, stamp
+from support.gateway_rig import FIX44, FIXT, VERSIONS, Received, Rig, check_with_quickfix, stamp
 
 HEADER = {8, 9, 10, 34, 35, 43, 49, 52, 56, 122}
 ANY_VALUE = {52, 58, 60, 122}
@@ -78,7 +78,10 @@ class Script:
     def expect(self, number, text):
         unread = self.await_event(number)
         assert unread, f"nothing came for {text!r}"
-        assert compared(unread.pop(0)) == compared(Received(text.encode()))
+        message = unread.pop(0)
+        assert compared(message) == compared(Received(text.encode()))
+        if message[35] not in "Dd":
+            check_with_quickfix(message)
 
     def expect_close(self, number, _):
         assert self.await_event(number) == []

@@ -117,3 +117,12 @@ def test_a_gap_that_is_never_filled_ends_the_session(rig):
         alfa.send("0")
         rig.wait(20)
     assert alfa.connection.reason == "gap-not-filled"
+
+
+def test_a_burst_of_costly_questions_is_answered_in_turns(rig):
+    alfa = rig.log_on()
+    alfa.push(b"".join(alfa.bytes_of("g", f"335={n}|263=0") for n in range(50)))
+    first_turn = alfa.read()
+    rig.settle()
+    assert len(first_turn) == 20
+    assert [answer[335] for answer in first_turn + alfa.read()] == [str(n) for n in range(50)]

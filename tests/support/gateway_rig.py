@@ -13,11 +13,13 @@ from pathlib import Path
 
 import orjson
 
+from clearing.core import Clearing
 from gateway.core import Gateway
 from gateway.fix.quickfix_xml import dictionaries
 from market import records
 from market.config import load_config
 from market.config.loader import sandbox_folder
+from matcher.core import Matcher
 from support.memory_disk import MemoryDisk
 
 try:
@@ -193,7 +195,7 @@ class Rig:
         self.disk = MemoryDisk()
         self.floor, self.events, self.checks = [], [], []
         self.agent_of = {}
-        self.starts = self.checked = 0
+        self.starts = 0
         self.passwords = ("sandbox",)
         self.cores = None
         self.config = copy.deepcopy(_sandbox())
@@ -201,9 +203,6 @@ class Rig:
         for name, changes in (sessions or {}).items():
             self._set_session(name, changes)
         if has_cores:
-            from clearing.core import Clearing
-            from matcher.core import Matcher
-
             self.cores = (Clearing(), Matcher())
             self.append([records.TICK, START_S])
             self.command("apply", config=self.config, date="2026-03-02", time_s=START_S)
@@ -231,7 +230,6 @@ class Rig:
         pass
 
     def check_password(self, text, hashed, done):
-        self.checked += 1
         self.checks.append(lambda: done(text in self.passwords))
 
     def log(self, event, fields):
@@ -270,7 +268,7 @@ class Rig:
                 self.checks.pop(0)()
             elif written := self.gateway.take():
                 self.append(*written)
-            elif self.gateway.is_resending():
+            elif self.gateway.has_more_to_do():
                 self.gateway.flush()
             else:
                 return
