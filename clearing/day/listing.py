@@ -60,6 +60,7 @@ def derive(house: House, series: Series) -> None:
     # EX-81 §10.1.2. A percentage of pesos is a number of centavos.
     rate = Fraction(terms["var_percent"]) * series.size / PRICE_SCALE
     series.margin_numerator, series.margin_denominator = rate.as_integer_ratio()
+    series.spread_percent = terms["calendar_spread_percent"]
     series.band_millionths = int(Fraction(terms["band_percent"] or terms["var_percent"]) * 10_000)
 
     close = series.closing_price

@@ -60,6 +60,7 @@ def _forget_yesterday(house: House) -> None:
             if order_id in house.earlier_owners
         }
     for account in house.accounts.values():
+        account.portfolio = None
         account.holdings = {
             symbol: holding
             for symbol, holding in account.holdings.items()

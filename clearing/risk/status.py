@@ -115,7 +115,10 @@ def _is_stretched(agent: Agent) -> bool:
     return (
         bool(agent.reduce_only)
         or any(cupo.worst_pan > cupo.available for cupo in agent.cupos())
-        or any(account.margin > account.collateral for account in agent.accounts.values())
+        or any(
+            account.gross_margin > account.collateral and account.margin > account.collateral
+            for account in agent.accounts.values()
+        )
     )
 
 

@@ -21,7 +21,7 @@ class Deal(NamedTuple):
     price: int
 
 
-def holdings_after(account: Account, deals: list[Deal]) -> dict[str, Holding]:
+def _holdings_after(account: Account, deals: list[Deal]) -> dict[str, Holding]:
     holdings = dict(account.holdings)
     for series, quantity, price in deals:
         after = new_holding(account, series, Net(Cupo("")))
@@ -36,12 +36,12 @@ def holdings_after(account: Account, deals: list[Deal]) -> dict[str, Holding]:
 
 
 def margin_after(account: Account, deals: list[Deal], with_orders: bool) -> int:
-    return Portfolio(holdings_after(account, deals), with_orders).margin()
+    return Portfolio(_holdings_after(account, deals), with_orders).margin()
 
 
-def breakdown(account: Account, deals: list[Deal]) -> list[Row]:
+def breakdown(account: Account) -> list[Row]:
     """For each product, the terms of the formula, on positions alone."""
-    holdings = holdings_after(account, deals)
+    holdings = account.holdings
     return [
         _terms(product, scan, [each for each in holdings.values() if each.series.product == product])
         for product, scan in Portfolio(holdings, False).by_product().items()

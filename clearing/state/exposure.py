@@ -11,6 +11,7 @@ from __future__ import annotations
 from sys import maxsize
 from typing import TYPE_CHECKING, Any, Final
 
+from clearing.state.scenarios import future_line, worse_of
 from clearing.state.series import Series
 
 if TYPE_CHECKING:
@@ -101,6 +102,14 @@ class Side:
         self.newest: Order | None = None
         self.quote: Order | None = None
 
+    def plus(self, quantity: int, value: int, price: int) -> Side:
+        """Its totals with one more order."""
+        side = Side()
+        side.quantity = self.quantity + quantity
+        side.value = self.value + value
+        side.highest = max(self.highest, price)
+        return side
+
     def link(self, order: Order) -> None:
         newest = self.newest
         if newest is not None:
@@ -137,7 +146,7 @@ class Side:
 
 
 class Holding:
-    """An account's position and open orders in one series."""
+    """An account's position and open orders in one series. Its margins are without offsets."""
 
     __slots__ = (
         "account",
@@ -173,36 +182,84 @@ class Holding:
 
     def fill(self, quantity: int, price: int) -> None:
         """Change the position by a signed quantity."""
+        value = self.value_after(quantity, price)
+        self.carry(self.position + quantity, value, self.cost + quantity * price)
+
+    def value_after(self, quantity: int, price: int) -> int:
         before = self.position
         after = before + quantity
         if before == 0 or (before > 0) == (quantity > 0):
-            value = self.value + abs(quantity) * price
-        elif abs(quantity) <= abs(before):
-            value = self.value * abs(after) // abs(before)
-        else:
-            value = abs(after) * price
-        self.carry(after, value, self.cost + quantity * price)
+            return self.value + abs(quantity) * price
+        if abs(quantity) <= abs(before):
+            return self.value * abs(after) // abs(before)
+        return abs(after) * price
 
     def carry(self, position: int, value: int, cost: int) -> None:
         series = self.series
         series.open_interest += max(position, 0) - max(self.position, 0)
-        self.net.add(position - self.position, 0, 0, series.notional_cents)
+        change = position - self.position
+        self.net.add(-change if series.inverse else change, 0, 0, series.notional_cents)
         self.position = position
         self.value = value
         self.cost = cost
-        position_margin = series.margin(value)
-        self.account.position_margin += position_margin - self.position_margin
-        self.position_margin = position_margin
+        self.position_margin = self.position_alone()
         self.update_margin()
 
     def update_margin(self) -> None:
+        account = self.account
+        margin = self.worst_alone()
+        account.gross_margin += margin - self.margin
+        self.margin = margin
+        if account.portfolio is not None:
+            account.portfolio.changed[self.series.symbol] = self
+
+    # An option's holding overrides the methods from here to `line`.
+
+    def carried_price(self, price: int) -> int:
+        """S1: the price at which a position goes into the next day, given the close."""
+        return price
+
+    def is_at_risk(self) -> bool:
+        return self.margin > 0
+
+    def gives_offsets(self) -> bool:
+        """R3. An order in a future gives none, since it may never fill."""
+        return self.position_margin > 0
+
+    def position_alone(self) -> int:
+        return self.series.margin(self.value)
+
+    def worst_alone(self) -> int:
         buys = self.buys
         sells = self.sells
         long = worst_value(self.position, self.value, buys.quantity, buys.value, buys.highest)
         short = worst_value(-self.position, self.value, sells.quantity, sells.value, sells.highest)
-        margin = self.series.margin(max(long, short))
-        self.account.margin += margin - self.margin
-        self.margin = margin
+        return self.series.margin(max(long, short))
+
+    def alone_with(self, buying: bool, quantity: int, value: int, price: int) -> int:
+        """One side's worst case, with more reserved on it."""
+        side = self.side(buying)
+        held = self.position if buying else -self.position
+        highest = max(side.highest, price)
+        worst = worst_value(held, self.value, side.quantity + quantity, side.value + value, highest)
+        return self.series.margin(worst)
+
+    def line(self, buys: Side, sells: Side) -> list[int]:
+        """R3: what it adds to its product's scenarios, at the worst fill of these orders."""
+        percent = self.series.spread_percent
+        highest = self._furthest(self.position, buys)
+        lowest = -self._furthest(-self.position, sells)
+        line = future_line(highest, percent)
+        return line if lowest == highest else worse_of(line, future_line(lowest, percent))
+
+    def _furthest(self, held: int, side: Side) -> int:
+        """The margin once a side has filled; negative if the position is still against it."""
+        series = self.series
+        left = -held - side.quantity
+        if left <= 0:
+            value = worst_value(held, self.value, side.quantity, side.value, side.highest)
+            return series.margin(value)
+        return -series.margin(self.value if side.quantity == 0 else self.value // -held * left)
 
     def orders(self) -> list[Order]:
         return self.buys.orders() + self.sells.orders()
@@ -282,7 +339,7 @@ class Order:
         side.quantity += added
         self.held = quantity
         self.held_price = price
-        if self.buying:
+        if self.buying != series.inverse:
             holding.net.add(0, added, 0, series.notional_cents)
         else:
             holding.net.add(0, 0, added, series.notional_cents)

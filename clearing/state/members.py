@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from clearing.state.exposure import Cupo, Holding, Order
+from clearing.state.exposure import Cupo, Holding, Net, Order
+from clearing.state.option_holding import OptionHolding
 from clearing.state.plain import Standing
+from clearing.state.portfolio import Portfolio
 from clearing.state.series import Series
 
 
@@ -56,14 +58,21 @@ class Agent:
         for account in self.accounts.values():
             name = granted.get(account.name)
             account.cupo = self.cupo if name is None else self.special_cupos[name]
-            for symbol, holding in account.holdings.items():
-                holding.net = account.cupo.net(symbol)
+            for holding in account.holdings.values():
+                series = holding.series
+                holding.net = account.cupo.net(series.maturity)
                 holding.net.add(
-                    holding.position,
-                    holding.buys.quantity,
-                    holding.sells.quantity,
-                    holding.series.notional_cents,
+                    -holding.position if series.inverse else holding.position,
+                    holding.side(not series.inverse).quantity,
+                    holding.side(series.inverse).quantity,
+                    series.notional_cents,
                 )
+
+
+def new_holding(account: Account, series: Series, net: Net) -> Holding:
+    if series.option is None:
+        return Holding(account, series, net)
+    return OptionHolding(account, series, net)
 
 
 class Account:
@@ -74,9 +83,31 @@ class Account:
         self.cupo = agent.cupo
         self.holdings: dict[str, Holding] = {}
         self.collateral = 0  # its Fondo I, after haircuts
-        self.margin = 0  # in the worst case
-        self.position_margin = 0
+        self.gross_margin = 0  # in the worst case and without offsets, so never below `margin`
+        self.portfolio: Portfolio | None = None  # from the first order that needs offsets
         self.exposure = 0  # L8: the margin at the last close on what counts towards the cupo
+
+    @property
+    def margin(self) -> int:
+        """R3: at least what any fills of its open orders could bring."""
+        if not self.has_offsets():
+            return self.gross_margin
+        return (self.portfolio or Portfolio(self.holdings, True)).margin()
+
+    @property
+    def position_margin(self) -> int:
+        """R3, on its positions alone."""
+        held = [each for each in self.holdings.values() if each.gives_offsets()]
+        directions = {each.position > 0 for each in held}
+        if len(directions) > 1 or any(each.series.option is not None for each in held):
+            return Portfolio(self.holdings, False).margin()
+        return sum(each.position_margin for each in held)
+
+    def has_offsets(self) -> bool:
+        for holding in self.holdings.values():  # noqa: SIM110
+            if holding.gives_offsets():
+                return True
+        return False
 
     def is_own(self) -> bool:
         return self.name == self.agent.own_account
@@ -84,7 +115,7 @@ class Account:
     def holding(self, series: Series) -> Holding:
         holding = self.holdings.get(series.symbol)
         if holding is None:
-            holding = Holding(self, series, self.cupo.net(series.symbol))
+            holding = new_holding(self, series, self.cupo.net(series.maturity))
             self.holdings[series.symbol] = holding
         return holding
 

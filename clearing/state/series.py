@@ -1,9 +1,12 @@
 """A listed series, with what the order path needs of its product worked out in advance."""
 
+from __future__ import annotations
+
 from heapq import heapify, heappop, heappush
 from typing import Any, Final
 
-from market.units import MAX_PRICE
+from clearing.state.scenarios import OptionRisk
+from market.units import MAX_PRICE, PRICE_SCALE
 
 _SPARE_PRICES: Final = 1024
 
@@ -51,11 +54,21 @@ class OpenPrices:
         self._sweep_at = 2 * len(self._negated) + _SPARE_PRICES
 
 
+class OptionTerms:
+    def __init__(self, underlying: Series, right: int, strike: int) -> None:
+        self.underlying = underlying
+        self.right = right  # 1 for a call, -1 for a put
+        self.strike = strike
+
+
 class Series:
     def __init__(self, symbol: str, product: str, expiry: str) -> None:
         self.symbol = symbol
         self.product = product
         self.expiry = expiry
+        self.option: OptionTerms | None = None
+        self.maturity = symbol  # the future with which it is netted
+        self.inverse = False  # a put: to buy it is to sell the future (R3)
         self.halted = False
         self.closing_price: int | None = None
         self.closing_date: str | None = None
@@ -72,6 +85,8 @@ class Series:
         self.notional_cents = 0  # what one contract counts towards a cupo
         self.margin_numerator = 1
         self.margin_denominator = 1
+        self.spread_percent = 100
+        self.risk: OptionRisk | None = None
         self.reference_price = 0
         self.band_millionths = 0
         self.banded = False
@@ -81,6 +96,19 @@ class Series:
         self.bids = OpenPrices()
         self.offers = OpenPrices()
         self.sell_stops: dict[int, None] = {}  # the ids of those that still wait
+
+    def become_option(self, terms: OptionTerms) -> None:
+        self.option = terms
+        self.maturity = terms.underlying.symbol
+        self.inverse = terms.right < 0
+
+    def is_future(self) -> bool:
+        return self.option is None
+
+    def worth(self, value: int) -> int:
+        """In centavos, halves away from zero: a signed sum of prices times contracts."""
+        whole = (abs(value) * self.size * 200 + PRICE_SCALE) // (2 * PRICE_SCALE)
+        return whole if value >= 0 else -whole
 
     def margin(self, value: int) -> int:
         """L5: the centavos, rounded up, that cover `value`, a sum of prices times contracts."""

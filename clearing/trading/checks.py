@@ -3,9 +3,10 @@
 from typing import Any, Final
 
 from clearing.state.amounts import dollars, pesos
-from clearing.state.exposure import Holding, worst_value
+from clearing.state.exposure import Holding, Side
 from clearing.state.house import House
-from clearing.state.members import Session
+from clearing.state.members import Account, Session
+from clearing.state.portfolio import Portfolio
 from clearing.state.series import Series
 from market import codes, records
 from market.units import MAX_PRICE, price_text
@@ -153,14 +154,17 @@ def check_risk(
     account = holding.account
     series = holding.series
     net = holding.net
-    side = holding.side(buying)
-    held = holding.position if buying else -holding.position
-    reach = quantity + (net.position + net.buys if buying else net.sells - net.position)
+    lengthens = buying != series.inverse
+    reach = quantity + (net.position + net.buys if lengthens else net.sells - net.position)
 
     agent = account.agent
     if quantity > 0 and len(agent.reduce_only) > 0:
         # An agent that is leaving must close each account, whatever they net to.
-        excess = held + side.quantity + quantity if agent.withdrawing else reach
+        held = holding.position if buying else -holding.position
+        opened = held + holding.side(buying).quantity + quantity
+        excess = opened if agent.withdrawing else reach
+        if series.option is not None:  # writing one may lower PAN, but is a new risk
+            excess = max(excess, opened)
         if excess > 0:
             room = f"it may {'buy' if buying else 'sell'} {max(quantity - excess, 0):,} more"
             return Refusal(codes.REDUCE_ONLY, f"{agent.reduce_only}; {room} of {series.symbol}")
@@ -172,14 +176,27 @@ def check_risk(
             text = f"worst-case PAN {dollars(pan)}, cupo {dollars(cupo.available)}"
             return Refusal(codes.CUPO_EXCEEDED, text)
 
-    worst = worst_value(
-        held, holding.value, side.quantity + quantity, side.value + value, max(side.highest, price)
-    )
-    growth = series.margin(worst) - holding.margin
-    if growth > 0 and account.margin + growth > account.collateral:
-        return Refusal(
-            codes.MARGIN_INSUFFICIENT,
-            f"worst-case margin {pesos(account.margin + growth)}, "
-            f"collateral {pesos(account.collateral)} in {account.name}",
-        )
-    return None
+    growth = max(holding.alone_with(buying, quantity, value, price) - holding.margin, 0)
+    if account.gross_margin + growth <= account.collateral:
+        return None
+    if series.option is None and not account.has_offsets():
+        return short_of_margin(account, account.gross_margin + growth) if growth > 0 else None
+    if buying:
+        return check_portfolio(holding, holding.buys.plus(quantity, value, price), holding.sells)
+    return check_portfolio(holding, holding.buys, holding.sells.plus(quantity, value, price))
+
+
+def check_portfolio(holding: Holding, buys: Side, sells: Side) -> Refusal | None:
+    """R3: whether the account can afford these open orders, or needs no more for them."""
+    account = holding.account
+    portfolio = account.portfolio
+    if portfolio is None:
+        portfolio = account.portfolio = Portfolio(account.holdings, True)
+    before = portfolio.margin()
+    after = portfolio.margin_with(holding, buys, sells)
+    return short_of_margin(account, after) if after > max(before, account.collateral) else None
+
+
+def short_of_margin(account: Account, margin: int) -> Refusal:
+    collateral = f"collateral {pesos(account.collateral)} in {account.name}"
+    return Refusal(codes.MARGIN_INSUFFICIENT, f"worst-case margin {pesos(margin)}, {collateral}")

@@ -8,6 +8,7 @@ from clearing.state.members import Account, Agent, Session
 from clearing.trading.checks import (
     Refusal,
     check_admission,
+    check_portfolio,
     check_price,
     check_quantity,
     check_risk,
@@ -62,13 +63,15 @@ def _quote_entry(
     if bid_size != 0 or offer_size != 0:
         sides = int(bid_size != 0) + int(offer_size != 0)
         replaced = int(holding.buys.quote is not None) + int(holding.sells.quote is not None)
-        # Each worst case is the worse of two sides, so each side can be checked alone.
+        # Without offsets the worst case is the worse of two sides, so each is checked alone.
         refusal = (
             check_admission(house, session, series)
             or check_room(house, agent.open_orders + sides - replaced)
             or _check_side(holding, True, bid, bid_size)
             or _check_side(holding, False, offer, offer_size)
         )
+        if refusal is None and (account.portfolio is not None or series.option is not None):
+            refusal = _check_together(holding, bid, bid_size, offer, offer_size)
         if refusal is not None:
             return refusal
 
@@ -92,6 +95,17 @@ def _check_side(holding: Holding, buying: bool, price: int, size: int) -> Refusa
         or check_price(series, price)
         or check_risk(holding, buying, size, size * held_price, held_price)
     )
+
+
+def _check_together(
+    holding: Holding, bid: int, bid_size: int, offer: int, offer_size: int
+) -> Refusal | None:
+    if holding.series.option is None and not holding.account.has_offsets():
+        return None
+    highest = ceiling(holding.series, False, offer, False) if offer_size > 0 else 0
+    buys = holding.buys.plus(bid_size, bid_size * bid, bid if bid_size > 0 else 0)
+    sells = holding.sells.plus(offer_size, offer_size * highest, highest)
+    return check_portfolio(holding, buys, sells)
 
 
 def _open_side(

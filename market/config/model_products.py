@@ -53,6 +53,8 @@ class Product(Section):
     counts_towards_cupo: bool = False
 
     var_percent: Annotated[Percent, Field(gt=0)]
+    calendar_spread_percent: Annotated[int, Field(strict=True, ge=0, le=100)] = 50
+    """R3: charged on the smaller of an account's long and short maturities' margins."""
     band_percent: Annotated[Percent, Field(gt=0)] | None = None
     """With none, the band is as wide as `var_percent`."""
     reference_price: Price
