@@ -11,15 +11,17 @@ import time
 import urllib.error
 import urllib.request
 
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from market.config import sandbox_folder
 from rueda.api.caller import Caller
+from rueda.client import Client, RefusedError
 from support.ports import reserve_port
 
 RUEDA = [sys.executable, "-P", "-m", "rueda"]
 MONDAY = "2026-03-02"
-PATIENCE_S = 90
+PATIENCE_S = 60
 """Only a broken test waits this long."""
 
 
@@ -44,6 +46,13 @@ def eventually(condition, what="the condition"):
         assert time.monotonic() < deadline, f"{what} never held"
         time.sleep(0.02)
     return result
+
+
+async def refusal(request):
+    """The Text (58) with which a client's request is refused."""
+    with pytest.raises(RefusedError) as refused:
+        await request
+    return refused.value.answer.text
 
 
 def http_get(url):
@@ -158,6 +167,11 @@ class Market:
     def api(self):
         """The operator API, which is quicker than `ops`."""
         return Caller(self.url, "sandbox")
+
+    def client(self, comp_id, **settings):
+        """A FIX client, not yet connected."""
+        settings = {"port": self.fix_port, "timeout": PATIENCE_S, **settings}
+        return Client(comp_id, settings.pop("password", "sandbox"), **settings)
 
     def command(self, verb, reason="a test", **arguments):
         return self.api.command(verb, arguments, reason)
