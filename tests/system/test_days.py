@@ -63,7 +63,7 @@ async def test_a_devaluation_ends_in_a_default(any_market):
     async with market.client("ALFA") as alfa:
         assert (await refusal(alfa.buy(MARCH, 1, "1710"))).startswith("AGENT_BLOCKED")
 
-    # Its own account owes 3,100 million. Against that stand 3,000 + 5, 10, 20, and 50 of survivors'.
+    # Its own account owes 3,100 million. The layers hold 3,000 + 5, 10, 20, 50 and 100.
     result = market.ops("default", "ALFA", "--to", "GAMMA")
     assert Decimal(result["loss"]) == 3_100_000_000
     assert {row["layer"]: Decimal(row["amount"]) / 10**6 for row in result["waterfall"]} == {
