@@ -60,6 +60,6 @@ setup(
         "rueda.sandbox",
     ],
     package_dir={"": ".", "rueda.sandbox": "config"},
-    package_data={"rueda": ["py.typed"], "rueda.sandbox": ["*.toml"]},
+    package_data={"rueda": ["py.typed", "console/*"], "rueda.sandbox": ["*.toml"]},
     ext_modules=extensions(),
 )

@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from journal.roles import State
 from market.errors import RuedaError
-from market.records import ANSWER, COMMAND, Record
+from market.records import ANSWER, COMMAND, GATEWAY, Record
 
 MAX_WAITING: Final = 1000
 
@@ -17,6 +17,9 @@ class Desk:
     """An edge. `on_durable` runs whenever all that clearing has read is durable."""
 
     def __init__(self, on_durable: Callable[[], None]) -> None:
+        self.follows_gateways = False  # not on the embedded log, whose one gateway is at hand
+        self.gateways: dict[str, dict[str, str]] = {}
+        """Where each gateway that has not stopped says that its views are."""
         self._on_durable = on_durable
         self._unwritten: list[Record] = []
         self._waiting: dict[str, tuple[Record, list[OnAnswer]]] = {}
@@ -45,6 +48,12 @@ class Desk:
     def follow(self, records: list[Record], position: int) -> None:  # noqa: ARG002
         if self._waiting:
             self._answers.extend([record for record in records if record[0] == ANSWER])
+        if self.follows_gateways:
+            for _, name, details in [record for record in records if record[0] == GATEWAY]:
+                if "views" in details:
+                    self.gateways[name] = details["views"]
+                elif "stopped" in details:
+                    self.gateways.pop(name, None)
 
     def flush(self) -> None:
         self._on_durable()
@@ -65,7 +74,7 @@ class Desk:
         pass
 
     def snapshot(self) -> State:
-        return {}
+        return {"gateways": self.gateways}
 
     def restore(self, state: State) -> None:
-        pass
+        self.gateways = state["gateways"]

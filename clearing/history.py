@@ -1,5 +1,6 @@
 """Past papers, in SQLite. They derive from the log, and a replay makes them again."""
 
+import copy
 import sqlite3
 from collections.abc import Iterable
 from pathlib import Path
@@ -24,6 +25,7 @@ _SCHEMA: Final = f"""
 
 class History:
     def __init__(self, path: Path | str) -> None:
+        self._path = path
         try:
             self._open(path)
         except sqlite3.OperationalError as error:
@@ -77,6 +79,17 @@ class History:
             {"date": day, **({"agent": owner} if owner else {}), **orjson.loads(row)}
             for day, owner, row in reversed(found)
         ]
+
+    def as_of_now(self) -> "History":
+        """A reader that sees no later papers, until it is closed.
+
+        A forked child may read through it, since this process holds its locks all the while.
+        """
+        reader = copy.copy(self)
+        reader._database = sqlite3.connect(self._path, isolation_level=None)
+        reader._database.execute("BEGIN")
+        reader._database.execute("SELECT max(number) FROM papers").fetchall()
+        return reader
 
     def last_date(self, kind: str) -> str | None:
         query = "SELECT max(date) FROM papers WHERE kind = ?"

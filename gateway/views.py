@@ -8,6 +8,7 @@ from gateway.core import Gateway
 from gateway.figures import write_optional_price, write_price
 from gateway.fix.session import STATE_NAMES
 from gateway.market_data.screen import Series
+from gateway.members import Member
 from market.records import BUY, SELL
 
 
@@ -23,6 +24,7 @@ def sessions(gateway: Gateway) -> list[dict[str, Any]]:
             "address": None if member.connection is None else member.connection.address,
             "next_in": member.next_in if member.has_connected else member.logged_next_in,
             "next_out": member.outbox.next_out,
+            "waiting_ms": _waiting_ms(gateway, member),
         }
         for member in gateway.roster.members.values()
         if member.is_served
@@ -37,6 +39,7 @@ def books(
         {
             "symbol": series.symbol,
             **{key: series.details[key] for key in ("product", "expiry", "cfi", "status")},
+            "tick": write_price(series.details["tick"]),
             "bids": _levels(series, BUY, depth),
             "offers": _levels(series, SELL, depth),
             "last": write_price(series.tape[-1].price) if series.tape else None,
@@ -70,6 +73,13 @@ def trades(gateway: Gateway, symbol: str | None, limit: int) -> list[dict[str, A
         }
         for trade in islice(chosen, max(limit, 0))
     ]
+
+
+def _waiting_ms(gateway: Gateway, member: Member) -> int:
+    """For how long its oldest unanswered request has waited."""
+    if not member.unanswered:
+        return 0
+    return (gateway.post.moment.steady_ns - member.unanswered[0][2]) // 1_000_000
 
 
 def _levels(series: Series, side: int, depth: int) -> list[dict[str, Any]]:

@@ -4,11 +4,7 @@ import asyncio
 import gc
 import os
 import signal
-import stat
 import time
-import traceback
-import warnings
-from collections.abc import Callable
 from typing import NoReturn
 
 import structlog
@@ -17,6 +13,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from journal.metrics import Histogram, stage_latency
 from journal.node import Node
 from journal.parts import CorePart
+from journal.running.forking import fork
 
 log = structlog.get_logger()
 
@@ -113,42 +110,8 @@ class Runner:
         elif self.node.is_live() and self.node.snapshot_is_due(self._every_records):
             if self.node.day_ended():
                 gc.collect()  # the one full collection, while the market is closed
-            self._child = _fork(self.node.plan_snapshots())
-
-
-def _fork(write: Callable[[], None]) -> int:
-    """Write from a copy of this process, so that trading goes on meanwhile."""
-    try:
-        with warnings.catch_warnings():
-            # The child takes no lock that another thread could hold.
-            warnings.simplefilter("ignore", DeprecationWarning)
-            child = os.fork()
-    except OSError as error:
-        log.error("snapshot failed", cause=str(error))
-        return 0
-    if child:
-        return child
-    status = 1
-    try:
-        gc.disable()
-        signal.set_wakeup_fd(-1)
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        _close_sockets()
-        os.nice(19)
-        write()
-        status = 0
-    except BaseException as error:
-        os.write(2, "".join(traceback.format_exception_only(error)).encode())
-    finally:
-        os._exit(status)
-
-
-def _close_sockets() -> None:
-    """So that the parent's ports and connections end when it does."""
-    for name in os.listdir("/dev/fd"):  # noqa: PTH208
-        try:
-            if int(name) > 2 and stat.S_ISSOCK(os.fstat(int(name)).st_mode):
-                os.close(int(name))
-        except OSError:
-            continue  # the listing's own descriptor
+            write = self.node.plan_snapshots()
+            try:
+                self._child = fork(write, niceness=19)
+            except OSError as error:
+                log.error("snapshot failed", cause=str(error))

@@ -11,6 +11,7 @@ from market.errors import RuedaError
 
 DEFAULT_URL: Final = "http://127.0.0.1:8080"
 ID_HEADER: Final = "Idempotency-Key"
+ID_PATTERN: Final = r"^[A-Za-z0-9._:-]{1,64}$"
 _TIMEOUT_S: Final = 120
 
 

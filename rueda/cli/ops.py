@@ -1,4 +1,4 @@
-"""`rueda ops`: a subcommand for each of clearing's verbs, made from the verb's own definition."""
+"""`rueda ops`: a subcommand for each of the API's verbs, made from the verb's own definition."""
 
 import inspect
 import types
@@ -64,8 +64,8 @@ def build_app(*, with_verbs: bool) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True)
     app.callback()(_ops)
     if with_verbs:
-        from clearing.verbs import VERBS
         from clearing.verbs.verb import Command
+        from rueda.api.catalogue import VERBS
         from rueda.cli.files import import_fixings
 
         reads_files: dict[str, Callable[..., None]] = {

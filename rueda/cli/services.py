@@ -59,6 +59,14 @@ def _service_command(name: str, services: tuple[str, ...], text: str) -> Callabl
         gateway_name: Annotated[
             str, typer.Option(help="This gateway serves the FIX sessions that name it.")
         ] = "gateway",
+        advertised_url: Annotated[
+            str | None,
+            typer.Option(
+                metavar="URL",
+                help="Where clearing reaches this gateway's HTTP port, on Kafka.",
+                show_default="where it listens",
+            ),
+        ] = None,
         allow_sandbox_credentials: Annotated[
             bool,
             typer.Option(
@@ -88,6 +96,7 @@ def _service_command(name: str, services: tuple[str, ...], text: str) -> Callabl
             opening_date=date.date() if date else None,
             fsync=not no_fsync,
             gateway_name=gateway_name,
+            advertised_url=advertised_url,
             allow_sandbox_credentials=allow_sandbox_credentials,
         )
         configure_logging(as_json=log_format is LogFormat.JSON)

@@ -131,6 +131,7 @@ class Host:
                 options.opening_date,
                 lambda: self._runners[CLEARING].wake(),
             )
+            self.clearing.desk.follows_gateways = options.kafka is not None
             self.services.append(self.clearing)
         if MATCHER in options.services:
             self.services.append(MatcherService(self._data))
@@ -172,6 +173,7 @@ class Host:
             check_exposure(self.clearing.clearing.config, self.config, self.options)
         for service in self.services:
             await service.start()
+        self.http.announce_gateway()
         self._has_started = True
         addresses = {"http": self.http.url}
         if self.gateway is not None:

@@ -1,6 +1,7 @@
 """What a process is told on its command line, and the checks made before it opens anything."""
 
 import ipaddress
+import re
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -29,6 +30,7 @@ class Options:
     opening_date: date | None = None
     fsync: bool = True
     gateway_name: str = GATEWAY
+    advertised_url: str | None = None
     allow_sandbox_credentials: bool = False
 
 
@@ -43,6 +45,8 @@ def with_addresses(config: Config, options: Options) -> Config:
 def check_options(config: Config, options: Options) -> None:
     if options.opening_date is not None and not config.market.sandbox:
         raise RuedaError("--date is for a sandbox only: a real market follows the wall clock")
+    if options.advertised_url and not re.fullmatch(r"https?://[^/\s]+/?", options.advertised_url):
+        raise RuedaError("--advertised-url takes http://HOST:PORT or https://HOST:PORT")
 
 
 def check_exposure(market_data: dict[str, Any], config: Config, options: Options) -> None:

@@ -1,0 +1,64 @@
+// The panels that are just a query's rows, page by page. A new one is one more entry:
+//
+//   title, query   a panel is hidden while its query has no rows, unless it has `empty`
+//   empty          what to say instead
+//   values         the query's arguments; an agent's page adds `agent`
+//   columns        which keys to show, and in what order; by default all
+//   actions        commands, each a button that opens its form
+//   rowActions     the same on each row, with the form filled from the row's keys
+//   kind           "half" or "third" of the page's width; by default all of it
+//   newestFirst    reverses the rows
+//   everySeconds   how often it is asked again; by default 2
+
+const SESSION_ACTIONS = [
+  { verb: "reset-session", label: "Reset" },
+  { verb: "disable-session", label: "Disable" },
+  { verb: "enable-session", label: "Enable" },
+  { verb: "set-password", label: "Password" },
+];
+
+export const SESSIONS = {
+  title: "FIX sessions",
+  query: "sessions",
+  empty: "No sessions",
+  rowActions: SESSION_ACTIONS,
+  everySeconds: 1,
+};
+
+export const AUDIT = {
+  title: "Commands given",
+  query: "audit",
+  values: { limit: 200 },
+  columns: ["market_time", "operator", "verb", "arguments", "reason", "outcome", "error", "time"],
+  empty: "No commands",
+  newestFirst: true,
+};
+
+export const MARKET = [
+  { title: "Last closing prices", query: "prices", columns: ["symbol", "price", "rule"], kind: "third", everySeconds: 10 },
+];
+
+export const RISK = [
+  { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
+  { title: "Defaults", query: "defaults", columns: ["date", "agent", "to", "loss"], everySeconds: 5 },
+];
+
+export const AGENT = [
+  { title: "Accounts, ARS", query: "accounts", values: { limit: 500 }, empty: "No accounts", rowActions: ["deposit", "withdraw"] },
+  { title: "Positions", query: "positions", kind: "third", empty: "No positions" },
+  {
+    title: "Open orders",
+    query: "orders",
+    values: { limit: 200 },
+    kind: "two-thirds",
+    empty: "No open orders",
+    newestFirst: true,
+    actions: [{ verb: "cancel", label: "Cancel orders" }],
+    rowActions: ["cancel"],
+    everySeconds: 1,
+  },
+  { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
+  { title: "Last statement, ARS", query: "statement", empty: "None yet", everySeconds: 5 },
+  SESSIONS,
+  { ...AUDIT, values: { limit: 20 } },
+];
