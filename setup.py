@@ -16,17 +16,19 @@ from setuptools import Extension, find_packages, setup
 
 PACKAGES = ["clearing", "gateway", "journal", "market", "matcher", "rueda"]
 
-COMPILED = [
-    "journal/batch.py",
-    "journal/numbering.py",
-    "journal/parts.py",
-    "market/records.py",
-    "market/units.py",
-    "matcher/book.py",
-    "matcher/core.py",
-    "matcher/ladder.py",
-    "matcher/order.py",
-]
+COMPILED = {
+    "market": "records units",
+    "journal": "batch numbering parts",
+    "gateway": "core blotter figures members",
+    "gateway/fix": "wire message reader validation session outbox connection",
+    "gateway/requests": "intake orders",
+    "gateway/reports": "executions announcements",
+    "gateway/market_data": "screen",
+    "clearing": "core",
+    "clearing/state": "series exposure members house scenarios portfolio option_holding",
+    "clearing/trading": "checks reserves entry quotes events",
+    "matcher": "core book ladder order",
+}
 
 
 def has_compiler() -> bool:
@@ -51,7 +53,8 @@ def extensions() -> list[Extension]:
 
     # The dependencies are absent while pip builds, and `make lint` has checked the types.
     options = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    return mypycify([*options, *COMPILED], opt_level="2", debug_level="0", group_name="rueda")
+    paths = [f"{folder}/{name}.py" for folder, names in COMPILED.items() for name in names.split()]
+    return mypycify([*options, *paths], opt_level="2", debug_level="0", group_name="rueda")
 
 
 setup(

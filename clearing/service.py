@@ -11,6 +11,7 @@ import structlog
 from prometheus_client.core import Metric
 
 from clearing import gauges
+from clearing.commands.changes import differences
 from clearing.core import Clearing
 from clearing.desk import Desk
 from clearing.history import History
@@ -91,7 +92,7 @@ class ClearingService(Service):
     async def start(self) -> None:
         if self.clearing.config is None:
             await self._found_market()
-        elif changed := differences(self.clearing.config, self._market_data):
+        elif changed := [key for key, _, _ in differences(self.clearing.config, self._market_data)]:
             log.warning(
                 "the configuration files differ from the log, which wins; "
                 "`rueda ops apply DIR` loads them",
@@ -162,14 +163,3 @@ def _desk_name(folder: Folder) -> str:
         return file.read(0, 64).decode(errors="replace")
     finally:
         file.close()
-
-
-def differences(old: Any, new: Any, path: str = "") -> list[str]:
-    """The dotted keys at which two configurations differ."""
-    if not (isinstance(old, dict) and isinstance(new, dict)):
-        return [] if old == new else [path]
-    return [
-        found
-        for key in sorted(old.keys() | new.keys())
-        for found in differences(old.get(key), new.get(key), f"{path}.{key}" if path else key)
-    ]
