@@ -2,6 +2,7 @@
 
 Each side makes its own orders from plain values inside the timed loop, keeps the depth, and hands
 every acceptance, cancel and fill to Python. Rueda also writes a record for each change of depth.
+Commands are made a batch at a time, untimed, as a service decodes them just before it acts.
 """
 
 import gc
@@ -15,7 +16,7 @@ from market.errors import RuedaError
 from market.records import BUY, TRADE
 from matcher.core import Matcher
 from rueda.loadtest.decisions import Decisions, order_id
-from rueda.loadtest.flow import CANCEL, TAKE, Instrument, SeededFlow, Step, parse_mix
+from rueda.loadtest.flow import CANCEL, NEW, TAKE, Instrument, SeededFlow, Step, parse_mix
 
 _BATCH = 100
 
@@ -39,11 +40,10 @@ def core(settings: Settings) -> list[Figure]:
 
 def _rueda(steps: list[Step]) -> tuple[float, Fills]:
     decisions, matcher = Decisions(OMEGA), Matcher()
-    records = [record for step in steps for record in decisions.of(step)]
     fills: Fills = []
     seconds = 0.0
-    for start in range(0, len(records), _BATCH):
-        batch = records[start : start + _BATCH]
+    for start in range(0, len(steps), _BATCH):
+        batch = [record for step in steps[start : start + _BATCH] for record in decisions.of(step)]
         started = time.perf_counter()
         events = matcher.apply(batch)
         seconds += time.perf_counter() - started
@@ -72,20 +72,22 @@ def _liquibook(steps: list[Step]) -> tuple[float, Fills]:
 
     book, listener = liquibook.DepthOrderBook(), Listener()
     book.set_order_listener(listener)
-    conditions = {TAKE: liquibook.oc_immediate_or_cancel}
-    commands = [
-        (s.kind == CANCEL, s.order, s.side == BUY, s.price, s.quantity, conditions.get(s.kind, 0))
-        for s in steps
-    ]
+    conditions = {NEW: 0, CANCEL: 0, TAKE: liquibook.oc_immediate_or_cancel}
     orders: dict[int, Any] = {}  # liquibook holds only pointers, so these must outlive it
     add, cancel, new_order = book.add, book.cancel, liquibook.SimpleOrder
-    started = time.perf_counter()
-    for is_cancel, number, is_buy, price, quantity, condition in commands:
-        if is_cancel:
-            cancel(orders[number])
-        else:
-            order = orders[number] = new_order(is_buy, price, quantity)
-            add(order, condition)
-    seconds = time.perf_counter() - started
+    seconds = 0.0
+    for start in range(0, len(steps), _BATCH):
+        batch = [
+            (s.kind == CANCEL, s.order, s.side == BUY, s.price, s.quantity, conditions[s.kind])
+            for s in steps[start : start + _BATCH]
+        ]
+        started = time.perf_counter()
+        for is_cancel, number, is_buy, price, quantity, condition in batch:
+            if is_cancel:
+                cancel(orders[number])
+            else:
+                order = orders[number] = new_order(is_buy, price, quantity)
+                add(order, condition)
+        seconds += time.perf_counter() - started
     ids = {order.order_id_: order_id(number) for number, order in orders.items()}
     return seconds, [(ids[resting], quantity) for resting, quantity in fills]

@@ -66,7 +66,7 @@ class Driver:
         try:
             cpu_ns, inside_ns = time.thread_time_ns(), target.inside_ns
             start_ns = time.perf_counter_ns()
-            spun_ns = self._loop(pace, label, start_ns, sent_ns)
+            spun_ns = self._loop(pace, label, start_ns, sent_ns, into)
             into.elapsed_ns += time.perf_counter_ns() - start_ns
             inside_ns = target.inside_ns - inside_ns
             into.inside_ns += inside_ns
@@ -85,7 +85,9 @@ class Driver:
         into.fills += tally.fills
         into.refusals += tally.refusals
 
-    def _loop(self, pace: Pace, label: str, start_ns: int, sent_ns: list[int]) -> int:
+    def _loop(
+        self, pace: Pace, label: str, start_ns: int, sent_ns: list[int], into: Measurement
+    ) -> int:
         """Run until all is answered, or answers stop. Returns the time spent spinning."""
         target, tally, clock = self._target, self._tally, time.perf_counter_ns
         count, rate = len(sent_ns), pace.rate
@@ -109,7 +111,9 @@ class Driver:
             if rate and sent < count:
                 next_due_ns = start_ns + sent * _SECOND_NS // rate
                 wait_ns = max(0, min(wait_ns, next_due_ns - clock() - _SPIN_NS))
+            inside_ns = target.inside_ns
             target.poll(wait_ns / _SECOND_NS)
+            into.longest_inside_ns = max(into.longest_inside_ns, target.inside_ns - inside_ns)
 
             before_ns, now_ns = now_ns, clock()
             if tally.answered > answered:

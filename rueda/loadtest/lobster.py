@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Final
 
 from market.errors import RuedaError
+from market.files.numbers import number_readings
 from market.files.sheets import Row, read_sheets
 from market.records import BUY, SELL
 from market.units import MAX_PRICE, MAX_QUANTITY
@@ -100,10 +101,12 @@ def _read(path: Path) -> list[list[int]]:
 
 
 def _integer(row: Row, column: int) -> int | None:
-    try:
-        return int(str(row.cell(column)))
-    except ValueError:
-        return None
+    """None unless the cell is one whole number, however its marks are read."""
+    text = str(row.cell(column))
+    if text.removeprefix("-").isdecimal() and len(text) < 20:
+        return int(text)
+    values = set(number_readings(row.cell(column)).values())
+    return int(value) if len(values) == 1 and (value := values.pop()) == int(value) else None
 
 
 def _is_sound(kind: int, _order_id: int, size: int, price: int, direction: int) -> bool:

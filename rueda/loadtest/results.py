@@ -43,6 +43,7 @@ class Measurement:
     elapsed_ns: int = 0
     generator_ns: int = 0  # the generator's own work
     inside_ns: int = 0  # the target's work, when it shares the generator's thread
+    longest_inside_ns: int = 0
     latency: Durations = field(default_factory=Durations)
     lateness: Durations = field(default_factory=Durations)  # from when due to when sent
 
@@ -59,8 +60,9 @@ class Measurement:
         """Its thread was full, mostly of its own work; or its lateness is most of the p99."""
         if self.generator_ns + self.inside_ns > _SATURATED * self.elapsed_ns:
             return self.generator_ns > self.inside_ns
-        is_late = 2 * self.lateness.microseconds_at(99) > self.latency.microseconds_at(99)
-        return is_late and self.inside_ns == 0
+        # A target on the same thread makes it late too, by as long as one of its calls takes.
+        late_us = self.lateness.microseconds_at(99) - self.longest_inside_ns / 1000
+        return 2 * late_us > self.latency.microseconds_at(99)
 
     def holds(self, p99_ms: float) -> bool:
         return self.is_complete and self.latency.microseconds_at(99) <= p99_ms * 1000
@@ -123,7 +125,9 @@ class Report:
             failures.append(f"{headline.rate:,.0f} a second is below {thresholds.min_rate:,.0f}")
         if thresholds.max_p99_ms is not None and not headline.holds(thresholds.max_p99_ms):
             p99_ms = headline.latency.microseconds_at(99) / 1000
-            failures.append(f"the p99 of {p99_ms:.3g} ms does not hold {thresholds.max_p99_ms:g} ms")
+            failures.append(
+                f"the p99 of {p99_ms:.3g} ms does not hold {thresholds.max_p99_ms:g} ms"
+            )
         return failures
 
     def plain(self, thresholds: Thresholds) -> dict[str, Any]:
