@@ -4,6 +4,7 @@ from typing import Any
 
 from clearing.commands import agenda
 from clearing.commands.access import tokens_in_force
+from clearing.options import exercise
 from clearing.snapshot import restore_house, snapshot_of
 from clearing.state.house import House, Paper
 from clearing.trading import entry, events, inquiries, quotes
@@ -57,7 +58,7 @@ class Clearing:
                 _follow_matcher(house, kind, record)
             elif kind == records.QUOTE:
                 quotes.quote(house, record)
-            elif records.NEW <= kind <= records.DECLINED:
+            elif records.NEW <= kind < records.PLACE:
                 _answer_request(house, kind, record)
             elif kind == records.TICK:
                 agenda.tick(house, record[1])
@@ -115,6 +116,8 @@ def _answer_request(house: House, kind: int, request: Record) -> None:
         refusal = entry.cancel(house, session, request, order_id)
     elif kind == records.REPLACE:
         refusal = entry.replace(house, session, request, order_id)
+    elif kind == records.EXERCISE:
+        refusal = exercise.take_request(house, session, request)
     elif kind == records.QUOTE_CANCEL:
         refusal = quotes.cancel_quotes(house, session, request)
     else:

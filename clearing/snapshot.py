@@ -7,10 +7,11 @@ from clearing.commands.configure import load_settings
 from clearing.commands.membership import take_terms
 from clearing.day.listing import derive
 from clearing.day.session import phase_of
+from clearing.options.strikes import read_symbol
 from clearing.state.exposure import Amendment, Holding, Order
 from clearing.state.house import House
 from clearing.state.members import Account, Agent, Session, Trade
-from clearing.state.plain import Agenda, Day, Overrides, Standing
+from clearing.state.plain import Agenda, Day, Options, Overrides, Standing
 from clearing.state.series import Series
 from clearing.trading import entry
 from journal.roles import State
@@ -56,6 +57,7 @@ def snapshot_of(house: House) -> State:
         **_fields(house, _HOUSE),
         "config": house.config,
         "overrides": _copy(vars(house.overrides)),
+        "options": _copy(vars(house.options)),
         "day": _copy(vars(house.day)),
         "agenda": _agenda_copy(vars(house.agenda)),
         "ledger": {name: dict(balances) for name, balances in house.ledger.books.items()},
@@ -132,6 +134,7 @@ def restore_house(state: State) -> House:
     _fill(house, _HOUSE, state)
     house.config = state["config"]
     house.overrides = Overrides(**_copy(state["overrides"]))
+    house.options = Options(**_copy(state["options"]))
     house.day = Day(**_copy(state["day"]))
     house.agenda = Agenda(**_agenda_copy(state["agenda"]))
     house.ledger.books = {name: dict(balances) for name, balances in state["ledger"].items()}
@@ -139,7 +142,8 @@ def restore_house(state: State) -> House:
     if house.config:
         load_settings(house)
     for symbol, saved in state["series"].items():
-        series = house.series[symbol] = Series(symbol, saved["product"], saved["expiry"])
+        series = read_symbol(house, symbol) or Series(symbol, saved["product"], saved["expiry"])
+        house.series[symbol] = series
         _fill(series, _SERIES, saved)
         derive(house, series)
     _restore_members(house, state)

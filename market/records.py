@@ -140,6 +140,12 @@ _layout(INQUIRY, f"INQUIRY {_REQUEST} topic parameters")
 DECLINED: Final = 27
 _layout(DECLINED, f"DECLINED {_REQUEST} code text request")
 
+# Exercises so many of an option now; or, if `is_contrary`, says that so many are to lapse at
+# expiry, in place of any earlier number. An empty `account` is the agent's own. Answered by REPLY,
+# with one row {account, symbol, quantity, position}; an exercise's BOOKED trades follow.
+EXERCISE: Final = 33
+_layout(EXERCISE, f"EXERCISE {_REQUEST} account symbol quantity is_contrary")
+
 
 # --- On orders: clearing's decisions --------------------------------------------------------------
 
@@ -248,8 +254,8 @@ PHASE: Final = 89
 _layout(PHASE, "PHASE date phase")
 
 # A series, whole, at each change: {product, cfi, currency, size, tick, expiry, min_quantity,
-# max_quantity, status, low_limit, high_limit, closing_price, closing_date}. `status` is "open",
-# "halted" or "expired"; the last four are None when there is none.
+# max_quantity, status, low_limit, high_limit, closing_price, closing_date, strike}. `status` is
+# "open", "halted" or "expired"; the last five are None when there is none.
 SERIES: Final = 90
 _layout(SERIES, "SERIES symbol details")
 
@@ -268,3 +274,7 @@ _layout(VOIDED, "VOIDED trade_id reason")
 # A core could not process the record at this position, and the operator has had it passed over.
 SKIPPED: Final = 94
 _layout(SKIPPED, "SKIPPED log position")
+
+# So many of an option are exercised, and assigned by the draw that follows from `seed` (R2).
+ASSIGNED: Final = 105
+_layout(ASSIGNED, "ASSIGNED symbol seed quantity")

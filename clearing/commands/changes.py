@@ -8,6 +8,7 @@ from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book
 from clearing.state.plain import Row
+from clearing.state.series import Series
 from market.errors import RuedaError
 
 _CHANGES_SHOWN: Final = 200
@@ -59,6 +60,11 @@ def check_safe(house: House, new: Row) -> None:
         raise RuedaError("this would leave no operator's token")
 
 
+def is_dropped(series: Series, config: Row) -> bool:
+    product = config["products"].get(series.product)
+    return product is None or (series.option is not None and product["options"] is None)
+
+
 def _check_products(house: House, new: Row) -> None:
     in_use = {trade.symbol for trade in house.trades} | {
         symbol
@@ -68,9 +74,10 @@ def _check_products(house: House, new: Row) -> None:
     }
     for symbol, series in house.series.items():
         product = new["products"].get(series.product)
-        if product is None and symbol in in_use:
+        if is_dropped(series, new) and symbol in in_use:
+            table = series.product if product is None else f"{series.product}.options"
             raise RuedaError(
-                f"products.{series.product} cannot be removed: {symbol} has positions, orders or "
+                f"products.{table} cannot be removed: {symbol} has positions, orders or "
                 "trades to settle"
             )
         for key in _FIXED_FOR_A_PRODUCT:

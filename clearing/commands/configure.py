@@ -6,6 +6,7 @@ from clearing.commands import changes, membership
 from clearing.day import listing
 from clearing.day.schedule import STEPS, time_of, working_day
 from clearing.day.session import announce_phase
+from clearing.options.listing import list_standing
 from clearing.risk.collateral import centavos, revalue
 from clearing.risk.status import review_all
 from clearing.state import ledger
@@ -69,8 +70,8 @@ def _announce_venue(house: House) -> None:
 
 
 def _take_up(house: House) -> None:
-    products = house.config["products"]
-    listing.delist(house, [each for each in house.series.values() if each.product not in products])
+    listed = house.series.values()
+    listing.delist(house, [each for each in listed if changes.is_dropped(each, house.config)])
     for series in house.series.values():
         before = listing.details_of(series)
         listing.derive(house, series)
@@ -78,6 +79,7 @@ def _take_up(house: House) -> None:
             listing.announce(house, series)
     listing.move_expiries(house)
     listing.list_series(house, working_day(house))
+    list_standing(house)
     membership.update(house)
     for agent in house.agents.values():
         agent.recount()

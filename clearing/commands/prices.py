@@ -20,6 +20,8 @@ def set_price(house: House, arguments: Row) -> Row:
     price = to_price(Decimal(arguments["price"]))
     if house.day.settled:
         raise RuedaError("the last close is settled: a price can be set once the market opens")
+    if series.option is not None and series.expiry <= house.day.date:
+        raise RuedaError(f"it expires today at its intrinsic value; set that of {series.maturity}")
     if price % series.tick and series.expiry > house.day.date:
         raise RuedaError(f"{price_text(price)} is not on the tick of {price_text(series.tick)}")
     house.day.set_prices[series.symbol] = price

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
 from clearing import reports
-from clearing.commands import access, clock, configure, limits, money, prices, trading
+from clearing.commands import access, clock, configure, limits, money, options, prices, trading
 from clearing.default import procedure
 from clearing.state.house import House
 from clearing.state.plain import Row
@@ -43,6 +43,9 @@ COMMANDS: Final = {
     "fixing": Handler(prices.set_fixing, _settlement),
     "import-fixings": Handler(prices.import_fixings, _settlement),
     "set-asset-price": Handler(prices.set_asset_price),
+    "exercise": Handler(options.exercise_now),
+    "do-not-exercise": Handler(options.do_not_exercise),
+    "set-volatility": Handler(options.set_volatility),
     "deposit": Handler(money.deposit),
     "withdraw": Handler(money.withdraw),
     "pay": Handler(money.pay, _agent),

@@ -16,9 +16,9 @@ from market.records import VOIDED
 
 
 def _series_of(house: House, name: str) -> list[Series]:
-    """One series, or all of a product's."""
-    of_product = [series for series in house.series.values() if series.product == name]
-    return of_product or [house.series_named(name)]
+    """One series, with any options on it, or all of a product's."""
+    named = [each for each in house.series.values() if name in (each.product, each.maturity)]
+    return named or [house.series_named(name)]
 
 
 def _set_halt(house: House, symbol: str | None, why: str) -> None:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Final
 
+from clearing.options.valuation import derive_option
 from clearing.state.house import House
 from clearing.state.series import Series
 from clearing.trading.checks import check_price
@@ -73,6 +74,8 @@ def derive(house: House, series: Series) -> None:
         series.reference_price = close
         series.low_limit = max(-((width - close) // tick) * tick, tick)
         series.high_limit = min((close + width) // tick * tick, MAX_PRICE)
+    if series.option is not None:
+        derive_option(house, series)
 
 
 def enforce_bands(house: House) -> None:
@@ -104,6 +107,7 @@ def details_of(series: Series) -> dict[str, Any]:
         "high_limit": series.high_limit if series.banded else None,
         "closing_price": series.closing_price,
         "closing_date": series.closing_date,
+        "strike": None if series.option is None else series.option.strike,
     }
 
 
@@ -128,4 +132,7 @@ def delist(house: House, gone: list[Series]) -> None:
 def expire(house: House) -> None:
     gone = [series for series in house.series.values() if series.expiry <= house.day.date]
     delist(house, gone)
-    house.day.expired = [*house.day.expired, *(each.symbol for each in gone)][-_EXPIRED_REMEMBERED:]
+    house.day.expired = [
+        *house.day.expired,
+        *(each.symbol for each in gone if each.option is None),
+    ][-_EXPIRED_REMEMBERED:]

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Final
 
 from clearing.closing_price import LADDERS, Book, ClosingPrice, Maturity, Terms, closing_prices
+from clearing.options.closing import Trades, option_prices
 from clearing.state.house import House
 from clearing.state.series import Series
 from market.units import to_price
@@ -29,30 +30,34 @@ FINAL_PRICES: Final[dict[str, Callable[[House, Series], ClosingPrice | None]]] =
 """By a product's `final_price_rule`."""
 
 
-def todays_prices(house: House) -> dict[str, ClosingPrice]:
-    """Without the series that cannot be priced."""
-    trades: dict[str, list[tuple[int, int]]] = {symbol: [] for symbol in house.series}
+def screen_trades(house: House) -> Trades:
+    trades: Trades = {symbol: [] for symbol in house.series}
     for trade in house.trades:
         if trade.kind == "screen":
             trades[trade.symbol].append((trade.price, trade.quantity))
+    return trades
+
+
+def todays_prices(house: House) -> dict[str, ClosingPrice]:
+    """Without the series that cannot be priced."""
+    trades = screen_trades(house)
+    futures = {symbol: series for symbol, series in house.series.items() if series.is_future()}
     products: dict[str, list[Series]] = {}
-    for series in house.series.values():
+    for series in futures.values():
         products.setdefault(series.product, []).append(series)
 
     prices: dict[str, ClosingPrice] = {}
     for listed in products.values():
         prices |= _by_ladder(house, listed, trades)
-    for symbol, series in house.series.items():
+    for symbol, series in futures.items():
         if series.expiry <= house.day.date and symbol not in house.day.set_prices:
             prices.pop(symbol, None)
             if final := FINAL_PRICES[series.terms["final_price_rule"]](house, series):
                 prices[symbol] = final
-    return prices
+    return prices | option_prices(house, prices, trades)
 
 
-def _by_ladder(
-    house: House, listed: list[Series], trades: dict[str, list[tuple[int, int]]]
-) -> dict[str, ClosingPrice]:
+def _by_ladder(house: House, listed: list[Series], trades: Trades) -> dict[str, ClosingPrice]:
     day = house.day
     yesterday = house.calendar().before(date.fromisoformat(day.date)).isoformat()
     product = listed[0].terms
@@ -80,9 +85,9 @@ def note_what_is_missing(house: House, prices: dict[str, ClosingPrice]) -> None:
     """P8: a series with positions and no price holds up the settlement."""
     day = house.day
     day.missing, day.missing_fixings = [], []
-    for symbol, series in house.series.items():
-        if symbol in prices or not series.open_interest:
-            continue
+    held = [each for each in house.series.values() if each.open_interest]
+    for symbol in dict.fromkeys(each.maturity for each in held if each.symbol not in prices):
+        series = house.series[symbol]  # an option waits for its future
         name = series.terms["fixing"]
         if series.expiry <= day.date:
             day.missing.append(f"the {name} fixing of {series.expiry}, on which {symbol} expires")

@@ -3,6 +3,7 @@
 from datetime import date
 
 from clearing.day.listing import list_series
+from clearing.options.listing import list_standing
 from clearing.risk.collateral import Dues, dues_of, square
 from clearing.risk.status import IN_DEFAULT, UNPAID, review_all
 from clearing.state.amounts import pesos
@@ -30,6 +31,7 @@ def open_market(house: House) -> None:
     announce_phase(house)
     _forget_yesterday(house)
     list_series(house, date.fromisoformat(day.date))
+    list_standing(house)
     _expire_orders(house, day.date, day_orders=False)
     for agent in house.agents.values():
         _end_special_cupos(house, agent)

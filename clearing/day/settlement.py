@@ -2,8 +2,11 @@
 
 from clearing.closing_price import ClosingPrice
 from clearing.day import listing, papers
-from clearing.day.prices import note_what_is_missing, todays_prices
+from clearing.day.prices import note_what_is_missing, screen_trades, todays_prices
 from clearing.day.session import describe
+from clearing.options.closing import take_marks
+from clearing.options.exercise import exercise_expiring
+from clearing.options.listing import delist_idle
 from clearing.risk.collateral import (
     debit_of,
     dues_of,
@@ -33,6 +36,8 @@ def settle(house: House) -> None:
     if day.missing:
         return
 
+    exercise_expiring(house, prices)
+    take_marks(house, prices, screen_trades(house))
     mtm = {name: _settle_account(house, each, prices) for name, each in house.accounts.items()}
     residue = house.ledger.balance(ledger.VARIATION)
     house.post("rounding", "", ledger.VARIATION, ledger.ROUNDING, residue)
@@ -65,7 +70,8 @@ def _mark_to_market(house: House, holding: Holding, closing: ClosingPrice | None
     """Only a flat holding can have no price, and its result needs none."""
     series, account = holding.series, holding.account
     price = closing.price if closing else 0
-    mtm = worth(series, holding.position * price - holding.cost)
+    carried = holding.carried_price(price)
+    mtm = worth(series, holding.position * carried - holding.cost)
     position = 0 if series.expiry <= house.day.date else holding.position
     row = {
         "account": account.name,
@@ -79,7 +85,7 @@ def _mark_to_market(house: House, holding: Holding, closing: ClosingPrice | None
         "price": quoted(price, series.tick) if closing else None,
         "mtm": money_text(mtm),
     }
-    holding.carry(position, abs(position) * price, position * price)
+    holding.carry(position, abs(position) * carried, position * carried)
     row["margin"] = money_text(holding.position_margin)
     house.file("position", account.agent.name, row)
     return mtm
@@ -96,6 +102,7 @@ def _take_prices(house: House, prices: dict[str, ClosingPrice]) -> None:
         else:
             house.out.append([INTEREST, symbol, 0])
     listing.expire(house)
+    delist_idle(house)
     listing.enforce_bands(house)
 
 

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
-from clearing.day.papers import file_boletos, trade_label
+from clearing.day.booking import book_trade
 from clearing.default.loss import (
     OWN_FUND_1,
     Assessment,
@@ -18,13 +18,10 @@ from clearing.state import ledger
 from clearing.state.amounts import pesos
 from clearing.state.house import House
 from clearing.state.ledger import book
-from clearing.state.members import Account, Agent, Trade
+from clearing.state.members import Account, Agent
 from clearing.state.plain import Row
-from clearing.state.series import Series
-from clearing.trading.events import move_position
 from market import codes
 from market.errors import RuedaError
-from market.records import BOOKED
 from market.units import money_text, to_price
 
 
@@ -105,29 +102,13 @@ def _close_out(house: House, account: Account, receiver: Agent, prices: dict[str
     for symbol, holding in account.holdings.items():
         if holding.position:
             buyer, seller = (taker, account) if holding.position > 0 else (account, taker)
-            _book(house, holding.series, buyer, seller, abs(holding.position), prices[symbol])
+            quantity, price = abs(holding.position), prices[symbol]
+            book_trade(house, codes.CLOSE_OUT, holding.series, buyer, seller, quantity, price)
         holding.carry(0, 0, 0)
     account.exposure = 0
     target = book(ledger.SETTLEMENT, account.name)
     house.post("close-out", account.agent.name, ledger.VARIATION, target, result)
     return result
-
-
-def _book(
-    house: House, series: Series, buyer: Account, seller: Account, quantity: int, price: int
-) -> None:
-    house.last_booked_id += 1
-    trade = Trade(-house.last_booked_id, house.now, series.symbol, price, quantity, buyer, seller)
-    trade.kind = "close-out"
-    parties = [[each.agent.name, each.name] for each in (buyer, seller)]
-    house.out.append(
-        [BOOKED, trade_label(trade), codes.CLOSE_OUT, series.symbol, price, quantity, *parties]
-    )
-    move_position(house, buyer.holding(series), seller.holding(series), quantity, price)
-    if house.day.settled:
-        file_boletos(house, trade)
-    else:
-        house.trades.append(trade)
 
 
 def _meet_loss(house: House, agent: Agent, assessment: Assessment) -> None:

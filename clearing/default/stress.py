@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from clearing.default.loss import assess, layers_of, survivors_of
+from clearing.options.valuation import value_after
 from clearing.risk.status import IN_DEFAULT
 from clearing.state.house import House
 from clearing.state.plain import Row
@@ -20,6 +21,8 @@ def stress(house: House, move_percent: Decimal, product: str | None) -> Row:
         prices[symbol] = round_half_up(
             (series.last_price or series.reference_price) * (1 + move / 100)
         )
+        if series.option is not None:
+            prices[symbol] = value_after(house, series, prices[series.maturity])
     assessments = {
         name: assess(house, agent, list(agent.accounts.values()), prices)
         for name, agent in house.agents.items()

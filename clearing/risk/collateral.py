@@ -93,6 +93,7 @@ def committed(house: House, account: Account) -> int:
     lost = sum(
         worth(each.series, each.cost - (each.value if each.position > 0 else -each.value))
         for each in account.holdings.values()
+        if each.series.option is None  # premiums are in the margin
     )
     debit = account.agent.debit
     if not account.is_own():

@@ -13,7 +13,9 @@ from market.units import PRICE_SCALE, to_price
 
 def dollar_rate(house: House) -> int:
     """The latest A 3500, else the front closing price, else the reference; 0 with no dollar."""
-    dollars = [series for series in house.series.values() if series.notional_cents]
+    dollars = [
+        series for series in house.series.values() if series.notional_cents and series.is_future()
+    ]
     if not dollars:
         return 0
     fixings = house.fixings.get(dollars[0].terms["fixing"], {})

@@ -43,7 +43,9 @@ def breakdown(account: Account) -> list[Row]:
     """For each product, the terms of the formula, on positions alone."""
     holdings = account.holdings
     return [
-        _terms(product, scan, [each for each in holdings.values() if each.series.product == product])
+        _terms(
+            product, scan, [each for each in holdings.values() if each.series.product == product]
+        )
         for product, scan in Portfolio(holdings, False).by_product().items()
     ]
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from clearing.state.exposure import Order
+from clearing.state.exposure import Holding, Order
 from clearing.state.ledger import PESOS, Ledger
 from clearing.state.members import Account, Agent, Session, Trade
-from clearing.state.plain import Agenda, Day, Overrides
+from clearing.state.plain import Agenda, Day, Options, Overrides
 from clearing.state.series import Series
 from market.calendar import Calendar, LocalTime
 from market.errors import RuedaError
@@ -36,6 +36,7 @@ class House:
         self.accounts: dict[str, Account] = {}
         self.sessions: dict[str, Session] = {}
         self.ledger = Ledger()
+        self.options = Options()
 
         self.orders: dict[int, Order] = {}
         self.last_order_id = 0
@@ -84,6 +85,10 @@ class House:
         if 0 <= back < len(self.owners):
             return self.owners[-1 - back]
         return self.earlier_owners.get(order_id, "")
+
+    def holdings_of(self, series: Series) -> list[Holding]:
+        found = [account.holdings.get(series.symbol) for account in self.accounts.values()]
+        return [holding for holding in found if holding is not None]
 
     def calendar(self) -> Calendar:
         return self.calendars[self.config["market"]["calendar"]]

@@ -59,6 +59,20 @@ class Overrides:
 
 
 @dataclass
+class Options:
+    marks: dict[str, Row] = field(default_factory=dict)
+    """By future: what its options are valued from. See `clearing.options.valuation`."""
+    values: dict[str, int] = field(default_factory=dict)
+    """The closing prices that were set at those marks."""
+    contrary: dict[str, dict[str, int]] = field(default_factory=dict)
+    """By option and account: how many are not to be exercised at expiry."""
+    listed_by: dict[str, int] = field(default_factory=dict)
+    """How many strikes each agent's orders have listed today."""
+    seed: str = ""
+    """Of the last assignment."""
+
+
+@dataclass
 class Agenda:
     """Commands run one at a time, and each may have to wait for the matcher."""
 

@@ -79,6 +79,8 @@ class Series:
         # `clearing.day.listing` derives these from the product and the closing price.
         self.terms: dict[str, Any] = {}
         self.size = 1
+        self.rate = PRICE_SCALE  # pesos for one unit of its currency
+        self.margin_price = 0  # if not 0, every contract is margined at this price
         self.tick = 1
         self.min_quantity = 1
         self.max_quantity = 1

@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from clearing.options.listing import series_to_trade
 from clearing.state.exposure import Amendment, Holding, Order
 from clearing.state.house import House
 from clearing.state.members import Session
@@ -16,7 +17,6 @@ from clearing.trading.checks import (
     check_room,
     check_terms,
     unknown_account,
-    unknown_symbol,
 )
 from clearing.trading.reserves import ceiling, follow_bids, stamp, withdraw, withdraw_all
 from market import codes, records
@@ -49,8 +49,11 @@ def enter(house: House, session: Session, request: Record) -> Refusal | None:
             return unknown_account(request[ACCOUNT_AT])
         return enter(house, session, [*request[:5], agent.own_account, *request[6:]])
     series = house.series.get(request[SYMBOL_AT])
-    if series is None:
-        return unknown_symbol(request[SYMBOL_AT])
+    if series is None or series.option is not None:
+        found = series_to_trade(house, agent.name, request[SYMBOL_AT])
+        if isinstance(found, Refusal):
+            return found
+        series = found
     refusal = check_admission(house, session, series) or check_room(house, agent.open_orders + 1)
     if refusal is not None:
         return refusal

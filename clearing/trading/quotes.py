@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from clearing.options.listing import series_to_trade
 from clearing.state.exposure import Holding, Order
 from clearing.state.house import House
 from clearing.state.members import Account, Agent, Session
@@ -50,8 +51,11 @@ def _quote_entry(
     if account is None:
         return unknown_account(request[5])
     series = house.series.get(entry[1])
-    if series is None:
-        return unknown_symbol(entry[1])
+    if series is None or series.option is not None:
+        found = series_to_trade(house, agent.name, entry[1])
+        if isinstance(found, Refusal):
+            return found
+        series = found
     holding = account.holding(series)
     bid: int = entry[2] or 0
     bid_size: int = entry[3] or 0

@@ -44,6 +44,12 @@ Amount = Annotated[Decimal, Field(gt=0, le=10**16, decimal_places=2), _PLAIN, _A
 Price = Annotated[
     Decimal, Field(gt=0, le=_LARGEST_PRICE, decimal_places=PRICE_DECIMALS), _PLAIN, _AS_TEXT
 ]
+SignedPrice = Annotated[
+    Decimal,
+    Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=PRICE_DECIMALS),
+    _PLAIN,
+    _AS_TEXT,
+]
 FixingValue = Annotated[
     Decimal, Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=20), _PLAIN, _AS_TEXT
 ]

@@ -73,8 +73,10 @@ FIELDS: Final = f"""
 581 AccountType INT; 584 MassStatusReqID STRING; 585 MassStatusReqType INT 1 2 3 4 5 6 7 8 +9 +10;
 625 TradingSessionSubID STRING; 627 NoHops NUMINGROUP; 628 HopCompID STRING;
 629 HopSendingTime UTCTIMESTAMP; 630 HopRefID SEQNUM; 702 NoPositions NUMINGROUP;
-703 PosType STRING SOD TQ TOT; 704 LongQty QTY; 705 ShortQty QTY; 707 PosAmtType STRING;
-708 PosAmt AMT; 710 PosReqID STRING; 715 ClearingBusinessDate LOCALMKTDATE;
+703 PosType STRING; 704 LongQty QTY; 705 ShortQty QTY; 707 PosAmtType STRING;
+708 PosAmt AMT; 706 PosQtyStatus INT; 709 PosTransType INT 1 2 3 4 5 +6; 710 PosReqID STRING;
+712 PosMaintAction INT 1 2 3 +4; 713 OrigPosReqRefID STRING; 715 ClearingBusinessDate LOCALMKTDATE;
+722 PosMaintStatus INT 0 2; 723 PosMaintResult INT 0 1;
 721 PosMaintRptID STRING; 724 PosReqType INT 0 1 2 3 +4 +5 +6; 727 TotalNumPosReports INT;
 728 PosReqResult INT 0 1 2; 729 PosReqStatus INT 0 2; 730 SettlPrice PRICE;
 731 SettlPriceType INT 1; 734 PriorSettlPrice PRICE; 748 TotNumTradeReports INT;
@@ -259,4 +261,16 @@ MESSAGES: Final = {
     ),
     "BA": Entry("CollateralReport", OUT, "908! 909 910! 911 912 1 15 899 900 58"),
     "BG": Entry("CollateralInquiryAck", OUT, "909! 945! 1 58"),
+    # Options
+    "AL": Entry(
+        "PositionMaintenanceRequest",
+        IN,
+        f"710! 709! 712! 713 715 {_PARTIES} 1 581 55! {_INSTRUMENT} 60 702[703 704 705 706]",
+        f"{_UNREAD} 386",
+    ),
+    "AM": Entry(
+        "PositionMaintenanceReport",
+        OUT,
+        "721! 709! 710 712! 713! 722! 723 715! 1! 581! 55! 60! 702[703 704] 753[707 708] 58",
+    ),
 }

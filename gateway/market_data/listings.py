@@ -12,6 +12,7 @@ from gateway.members import Member
 from market import codes
 
 SERIES_IN_A_LIST: Final = 100
+_RIGHTS: Final = {"OP": 0, "OC": 1}  # PutOrCall (201), by how a CFI code opens
 _DAY_SESSION: Final = "1"
 _PHASES: Final = {"halted": 1, "open": 2, "closed": 3}  # TradSesStatus (340)
 
@@ -122,6 +123,8 @@ class Listings:
             461: details["cfi"],
             200: expiry[:6],
             541: expiry,
+            201: _RIGHTS.get(details["cfi"][:2]),
+            202: write_optional_price(details.get("strike")),
             231: details["size"],
             969: tick,
             207: self._post.comp_id,

@@ -6,7 +6,7 @@ from typing import Any, Final
 from gateway.blotter import Blotter, Order, Trade
 from gateway.fix.outbox import Post
 from gateway.members import Roster
-from gateway.reports import accounts, orders, quotes
+from gateway.reports import accounts, exercise, orders, quotes
 from gateway.reports.answer import Answer
 from gateway.reports.executions import Executions
 from market.records import BUY, NUMBER_AT, SELL, SESSION_AT, Record
@@ -24,6 +24,7 @@ _REFUSALS: Final[dict[str, Callable[[Answer, str, str, int], None]]] = {
     "AD": accounts.refuse_trades,
     "AN": accounts.refuse_positions,
     "BB": accounts.refuse_limits,
+    "AL": exercise.refuse_exercise,
 }
 _REPLIES: Final[dict[str, Callable[[Answer, int, int, list[Any]], None]]] = {
     "H": orders.order_status,
@@ -31,6 +32,7 @@ _REPLIES: Final[dict[str, Callable[[Answer, int, int, list[Any]], None]]] = {
     "AD": accounts.trades,
     "AN": accounts.positions,
     "BB": accounts.limits,
+    "AL": exercise.exercised,
 }
 _SWEEPS: Final[dict[str, Callable[[Answer, int], None]]] = {
     "q": orders.mass_canceled,

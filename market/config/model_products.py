@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from market.config.model_options import Options
 from market.config.model_values import (
     Cfi,
     ConflictError,
@@ -59,6 +60,8 @@ class Product(Section):
     """With none, the band is as wide as `var_percent`."""
     reference_price: Price
     """Margins an order with no price until the market has a price of its own."""
+
+    options: Options | None = None
 
     @field_validator("expiry_rule")
     @classmethod

@@ -6,6 +6,7 @@ and `inquiries` hold the requests. Of the rest of Rueda it imports only `market.
 
 from rueda.client.book import Book
 from rueda.client.errors import ClientError, DisconnectedError, RefusedError
+from rueda.client.exercise import Exercise
 from rueda.client.inquiries import Inquiries
 from rueda.client.message import Message
 from rueda.client.reports import Limits, Position, Security
@@ -13,7 +14,7 @@ from rueda.client.session import SequenceNumbers
 from rueda.client.trading import Quote, Trading
 
 
-class Client(Trading, Inquiries):
+class Client(Trading, Exercise, Inquiries):
     """One FIX session.
 
     async with Client("ALFA", "sandbox") as alfa:

@@ -8,9 +8,9 @@ import QuantLib as ql  # noqa: N813
 
 from clearing.options import arithmetic
 from clearing.options.models import CALL, MODELS, PUT, Option
+from support.slow_margin import quantlib_value
 
 BLACK, BACHELIER = MODELS["black-76"], MODELS["bachelier"]
-TODAY = ql.Date(2, 3, 2026)
 FUTURE = 1400.0
 RIGHTS = {CALL: ql.Option.Call, PUT: ql.Option.Put}
 GRID = list(
@@ -30,21 +30,9 @@ NEGATIVE_GRID = list(
 
 
 def quantlib(engine, right, strike, days, volatility, rate):
-    ql.Settings.instance().evaluationDate = TODAY
-    count = ql.Actual365Fixed()
-    process = ql.BlackProcess(
-        ql.QuoteHandle(ql.SimpleQuote(FUTURE)),
-        ql.YieldTermStructureHandle(ql.FlatForward(TODAY, rate, count)),
-        ql.BlackVolTermStructureHandle(
-            ql.BlackConstantVol(TODAY, ql.NullCalendar(), volatility, count)
-        ),
-    )
-    european = engine is ql.AnalyticEuropeanEngine
-    expiry = TODAY + days
-    exercise = ql.EuropeanExercise(expiry) if european else ql.AmericanExercise(TODAY, expiry)
-    option = ql.VanillaOption(ql.PlainVanillaPayoff(RIGHTS[right], strike), exercise)
-    option.setPricingEngine(engine(process))
-    return option.NPV()
+    american = engine is not ql.AnalyticEuropeanEngine
+    letter = "C" if right == CALL else "P"
+    return quantlib_value(letter, american, strike, FUTURE, days, volatility, rate, engine)
 
 
 def ours(american, right, strike, days, rate, model=BLACK):
