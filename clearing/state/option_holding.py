@@ -14,7 +14,7 @@ class OptionHolding(Holding):
         return 0
 
     def gives_offsets(self) -> bool:
-        return self.is_atrisk()
+        return self.is_at_risk()
 
     def is_at_risk(self) -> bool:
         return self.position != 0 or self.margin > 0
