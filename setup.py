@@ -25,7 +25,9 @@ COMPILED = {
     "gateway/reports": "executions announcements",
     "gateway/market_data": "screen",
     "clearing": "core",
-    "clearing/state": "series exposure members house scenarios portfolio option_holding",
+    "clearing/state": (
+        "series exposure members house scenarios portfolio option_holding signed_holding"
+    ),
     "clearing/trading": "checks reserves entry quotes events",
     "matcher": "core book ladder order",
 }

@@ -3,6 +3,7 @@
 core.py     the pure function of floor, which only routes each record to one of these:
 trading/    agents' requests and the matcher's events: the order path
 commands/   the operator's commands, one at a time
+contracts/  what sets one future apart: final prices, bands, currency, delivery, adjustments
 day/        the calendar, the opening, the close and the settlement
 risk/       collateral, the cupo, and what an agent may do
 default/    the loss that an agent leaves, and who bears it

@@ -8,11 +8,10 @@ until they are rounded to the tick.
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Final, NamedTuple
 
-from market.units import MAX_PRICE, price_text, round_half_up
+from market.units import MAX_PRICE, nearest, price_text
 
 Trade = tuple[int, int]
 """A price and a quantity."""
@@ -113,7 +112,7 @@ def best_quotes(maturity: Maturity, curve: Curve) -> ClosingPrice | None:
         has_bid &= abs(book.bid_price - theoretical.value) <= reach
         has_offer &= abs(book.offer_price - theoretical.value) <= reach
         inputs["theoretical"] = {
-            "price": price_text(_nearest(theoretical.value)),
+            "price": price_text(nearest(theoretical.value)),
             **theoretical.inputs,
         }
     inputs["sides_used"] = ["bid"] * has_bid + ["offer"] * has_offer
@@ -238,14 +237,10 @@ def _rounded(rule: str, estimate: Estimate | None, terms: Terms) -> ClosingPrice
     """P8. A steep line can run past any price that the product may have; its step then fails."""
     if estimate is None:
         return None
-    price = _nearest(estimate.value / terms.tick) * terms.tick
+    price = nearest(estimate.value / terms.tick) * terms.tick
     if abs(price) > MAX_PRICE or (price <= 0 and not terms.may_be_negative):
         return None
     return ClosingPrice(price, rule, estimate.inputs)
-
-
-def _nearest(value: Fraction) -> int:
-    return round_half_up(Decimal(value.numerator) / value.denominator)
 
 
 def _book_inputs(book: Book) -> dict[str, Any]:

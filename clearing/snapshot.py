@@ -11,7 +11,7 @@ from clearing.options.strikes import read_symbol
 from clearing.state.exposure import Amendment, Holding, Order
 from clearing.state.house import House
 from clearing.state.members import Account, Agent, Session, Trade
-from clearing.state.plain import Agenda, Day, Options, Overrides, Standing
+from clearing.state.plain import Agenda, Contracts, Day, Options, Overrides, Standing
 from clearing.state.series import Series
 from clearing.trading import entry
 from journal.roles import State
@@ -23,7 +23,10 @@ _HOUSE: Final = (
     *("now", "dollar_rate", "fixings", "last_order_id", "trade_count", "last_booked_id"),
     *("refusals", "paper_count"),
 )
-_SERIES: Final = ("halted", "closing_price", "closing_date", "last_price", "band_reached")
+_SERIES: Final = (
+    *("halted", "closing_price", "closing_date", "last_price", "band_reached"),
+    *("last_traded", "adjusted_size"),
+)
 _AGENT: Final = ("debit", "barred_code", "barred_text", "reduce_only", "withdrawing")
 _CUPO: Final = ("amount", "deductions", "available", "warn_at", "announced")
 _ACCOUNT: Final = ("cuit", "collateral", "exposure")
@@ -59,6 +62,7 @@ def snapshot_of(house: House) -> State:
         "overrides": _copy(vars(house.overrides)),
         "options": _copy(vars(house.options)),
         "day": _copy(vars(house.day)),
+        "contracts": _copy(vars(house.contracts)),
         "agenda": _agenda_copy(vars(house.agenda)),
         "ledger": {name: dict(balances) for name, balances in house.ledger.books.items()},
         "series": {
@@ -136,6 +140,7 @@ def restore_house(state: State) -> House:
     house.overrides = Overrides(**_copy(state["overrides"]))
     house.options = Options(**_copy(state["options"]))
     house.day = Day(**_copy(state["day"]))
+    house.contracts = Contracts(**_copy(state["contracts"]))
     house.agenda = Agenda(**_agenda_copy(state["agenda"]))
     house.ledger.books = {name: dict(balances) for name, balances in state["ledger"].items()}
     house.trading = phase_of(house) == "open"

@@ -52,6 +52,14 @@ class Calendar:
         return day
 
 
+def open_on_all(calendars: Sequence[Calendar]) -> Calendar:
+    if len(calendars) == 1:
+        return calendars[0]
+    joint = Calendar()
+    joint.closed = joint.closed.union(*(each.closed for each in calendars))
+    return joint
+
+
 class LocalTime:
     """A time zone, as `[[from Unix seconds, seconds ahead of UTC], ...]` in order of time."""
 

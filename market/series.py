@@ -1,15 +1,18 @@
-"""A product's monthly series: their symbols, when they expire, and which are listed."""
+"""A product's series: their symbols, when they expire, and which are listed."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Final, NamedTuple
 
-from market.calendar import Calendar
+from market.calendar import Calendar, open_on_all
 
 MONTH_CODES: Final = (
     *("ENE", "FEB", "MAR", "ABR", "MAY", "JUN"),
     *("JUL", "AGO", "SEP", "OCT", "NOV", "DIC"),
 )
+
+_FRIDAY: Final = 4
+_WEEK: Final = timedelta(days=7)
 
 
 class Month(NamedTuple):
@@ -34,12 +37,43 @@ ExpiryRule = Callable[[Month, Sequence[Calendar]], date]
 
 
 def last_business_day(month: Month, calendars: Sequence[Calendar]) -> date:
-    return calendars[0].on_or_before(month.last_day())
+    """Given the stock market's calendar too, this is the last day on which both are open."""
+    return open_on_all(calendars).on_or_before(month.last_day())
+
+
+def month_end_or_next(month: Month, calendars: Sequence[Calendar]) -> date:
+    """Circular 580-20, BADLAR §1.4."""
+    return open_on_all(calendars).on_or_after(month.last_day())
+
+
+def comex_gold(month: Month, calendars: Sequence[Calendar]) -> date:
+    """Circular 580-20, gold §1.6."""
+    _, united_states, cme = calendars
+    day = united_states.before(date(*month.plus(1), 1), 4)
+    if not cme.is_business_day(day + timedelta(days=1)):  # as is so of any Friday
+        day = united_states.before(day)
+    return open_on_all(calendars).on_or_before(day)
+
+
+def nymex_crude(month: Month, calendars: Sequence[Calendar]) -> date:
+    """Circular 580-20, crude oil §1.6."""
+    _, united_states = calendars
+    day = united_states.before(united_states.on_or_before(date(*month, 25)), 6)
+    return open_on_all(calendars).on_or_before(day)
 
 
 EXPIRY_RULES: Final[dict[str, ExpiryRule]] = {
     "last-business-day": last_business_day,
+    "month-end-or-next": month_end_or_next,
+    "comex-gold": comex_gold,
+    "nymex-crude": nymex_crude,
 }
+
+CALENDARS_READ: Final = {
+    "comex-gold": ("the local one", "that of the United States", "CME's"),
+    "nymex-crude": ("the local one", "that of the United States"),
+}
+"""For the rules that tell their calendars apart."""
 
 
 def expiry(rule: str, month: Month, calendars: Sequence[Calendar]) -> date:
@@ -51,13 +85,48 @@ def moved_expiry(listed: date, calendar: Calendar) -> date:
     return calendar.on_or_after(listed)
 
 
+Listed = list[tuple[str, date]]
+"""Symbols, each with its expiry."""
+
+
+def monthly(product: str, rule: str, month: Month, calendars: Sequence[Calendar]) -> Listed:
+    return [(symbol(product, month), expiry(rule, month, calendars))]
+
+
+def weekly(product: str, rule: str, month: Month, calendars: Sequence[Calendar]) -> Listed:
+    """Circular 580-20, dollar §1.3 and §1.4. Each is named for its Friday: `DLR-W/06MAR26`."""
+    monthlies = [expiry(rule, month.plus(ahead), calendars) for ahead in (-1, 0)]
+    calendar, listed = open_on_all(calendars), []
+    first = date(*month, 1)
+    friday = first + timedelta(days=(_FRIDAY - first.weekday()) % 7)
+    while friday <= month.last_day():
+        day = calendar.on_or_after(friday)
+        if all(abs(day - other) >= _WEEK for other in monthlies):
+            listed.append((symbol(product, month).replace("/", f"/{friday.day:02d}"), day))
+        friday += _WEEK
+    return listed
+
+
+LISTING_RULES: Final = {"monthly": monthly, "weekly": weekly}
+"""Each gives the series of one month."""
+
+
 def listing(
-    product: str, rule: str, months: int, calendars: Sequence[Calendar], today: date
-) -> list[tuple[str, date]]:
-    """T3: the symbol and expiry of the nearest `months` series that have not yet expired."""
+    product: str,
+    rule: str,
+    months: int,
+    calendars: Sequence[Calendar],
+    today: date,
+    listing_rule: str = "monthly",
+) -> Listed:
+    """T3: the series that have not yet expired, of the nearest `months` months."""
     # A rule may put a month's expiry in the first days of the next.
     first = Month(today.year, today.month).plus(-1)
     while expiry(rule, first, calendars) < today:
         first = first.plus(1)
-    listed = [first.plus(ahead) for ahead in range(months)]
-    return [(symbol(product, month), expiry(rule, month, calendars)) for month in listed]
+    return [
+        (name, day)
+        for ahead in range(months)
+        for name, day in LISTING_RULES[listing_rule](product, rule, first.plus(ahead), calendars)
+        if day >= today
+    ]

@@ -1,6 +1,7 @@
 """Prices and money as integers, their bounds, and the one way each is rounded and written."""
 
 from decimal import ROUND_HALF_UP, Decimal
+from fractions import Fraction
 from typing import Final
 
 PRICE_DECIMALS: Final = 4
@@ -12,6 +13,12 @@ MAX_QUANTITY: Final = 1_000_000_000
 def round_half_up(value: Decimal) -> int:
     """The nearest integer, with halves away from zero."""
     return int(value.to_integral_value(ROUND_HALF_UP))
+
+
+def nearest(value: Fraction) -> int:
+    """As `round_half_up`, for an exact quotient."""
+    whole = (2 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
+    return whole if value >= 0 else -whole
 
 
 def to_price(value: Decimal) -> int:

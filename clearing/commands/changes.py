@@ -13,7 +13,7 @@ from market.errors import RuedaError
 
 _CHANGES_SHOWN: Final = 200
 _FIXED_FOR_A_MARKET: Final = ("sandbox", "timezone")
-_FIXED_FOR_A_PRODUCT: Final = ("size", "currency", "clearing_mode")
+_FIXED_FOR_A_PRODUCT: Final = ("size", "currency", "may_be_negative", "underlying", "clearing_mode")
 _OPENING_BALANCES: Final = ("collateral", "fund_2", "guarantee_fund", "equity")
 
 
@@ -101,6 +101,7 @@ def _check_accounts(house: House, new: Row) -> None:
         busy = any(each.margin or each.position or each.cost for each in account.holdings.values())
         if name in after:
             raise RuedaError(f"agent {agent.name} cannot be removed: account {name} is its client")
+        busy = busy or name in house.contracts.pledged
         if busy or name in traded or any(map(house.ledger.balances, books)):
             raise RuedaError(f"account {name} cannot be removed: it has money, positions or orders")
 

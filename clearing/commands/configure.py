@@ -72,22 +72,16 @@ def _announce_venue(house: House) -> None:
 def _take_up(house: House) -> None:
     listed = house.series.values()
     listing.delist(house, [each for each in listed if changes.is_dropped(each, house.config)])
-    for series in house.series.values():
-        before = listing.details_of(series)
-        listing.derive(house, series)
-        if listing.details_of(series) != before:
-            listing.announce(house, series)
+    listing.derive_all(house)
     listing.move_expiries(house)
     listing.list_series(house, working_day(house))
     list_standing(house)
     membership.update(house)
     for agent in house.agents.values():
         agent.recount()
-        for holding in agent.holdings():
-            holding.carry(holding.position, holding.value, holding.cost)  # at the new VaR
     for account in house.accounts.values():
         revalue(house, account)
-    listing.enforce_bands(house)
+    listing.refresh(house)
     review_all(house)
 
 
@@ -111,6 +105,7 @@ def _set_holiday(house: House, arguments: Row, closed: bool) -> Row:
     house.overrides.holidays.setdefault(name, {})[day] = closed
     listing.load_calendars(house)
     listing.move_expiries(house)
+    listing.refresh(house)
     moved = [
         f"{symbol} now expires on {series.expiry}"
         for symbol, series in house.series.items()

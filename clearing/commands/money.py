@@ -82,7 +82,7 @@ def withdraw(house: House, arguments: Row) -> Row:
 def _free(house: House, account: Account, fund: str, owner: str) -> int:
     agent = account.agent
     if fund == ledger.MARGIN:
-        needed = collateral.committed(house, account)
+        needed = collateral.committed(house, account) + house.contracts.pledged.get(owner, 0)
     else:
         needed = agent.standing.required.get(fund, 0) + agent.debit
     if fund == ledger.INITIAL and any(each.margin or each.cost for each in agent.holdings()):

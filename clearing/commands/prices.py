@@ -22,6 +22,7 @@ def set_price(house: House, arguments: Row) -> Row:
         raise RuedaError("the last close is settled: a price can be set once the market opens")
     if series.option is not None and series.expiry <= house.day.date:
         raise RuedaError(f"it expires today at its intrinsic value; set that of {series.maturity}")
+    series.check_sign(price)
     if price % series.tick and series.expiry > house.day.date:
         raise RuedaError(f"{price_text(price)} is not on the tick of {price_text(series.tick)}")
     house.day.set_prices[series.symbol] = price
@@ -73,7 +74,12 @@ def _store(house: House, name: str, rows: list[Row], replace: bool) -> int:
 
 
 def _prices_a_product(house: House, name: str) -> bool:
-    return any(product["fixing"] == name for product in house.config["products"].values())
+    """One whose price must be above zero, or as an exchange rate."""
+    return any(
+        name in (product["offer_fixing"], product["dollar_fixing"])
+        or (name == product["fixing"] and not product["may_be_negative"])
+        for product in house.config["products"].values()
+    )
 
 
 def set_asset_price(house: House, arguments: Row) -> Row:

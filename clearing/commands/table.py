@@ -4,7 +4,18 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
 from clearing import reports
-from clearing.commands import access, clock, configure, limits, money, options, prices, trading
+from clearing.commands import (
+    access,
+    clock,
+    configure,
+    limits,
+    money,
+    options,
+    prices,
+    trading,
+    underlyings,
+)
+from clearing.contracts import adjustments, delivery
 from clearing.default import procedure
 from clearing.state.house import House
 from clearing.state.plain import Row
@@ -42,6 +53,15 @@ COMMANDS: Final = {
     "set-price": Handler(prices.set_price, _settlement),
     "fixing": Handler(prices.set_fixing, _settlement),
     "import-fixings": Handler(prices.import_fixings, _settlement),
+    "import-spot": Handler(underlyings.import_spot, _settlement),
+    "halt-underlying": Handler(underlyings.halt),
+    "resume-underlying": Handler(underlyings.resume),
+    "warrant-payment": Handler(adjustments.announce_payment),
+    "corporate-event": Handler(adjustments.announce_corporate_event),
+    "cancel-adjustment": Handler(adjustments.cancel),
+    "deliver": Handler(delivery.take_securities),
+    "pay-delivery": Handler(delivery.take_cash),
+    "fail-delivery": Handler(delivery.fail),
     "set-asset-price": Handler(prices.set_asset_price),
     "exercise": Handler(options.exercise_now),
     "do-not-exercise": Handler(options.do_not_exercise),

@@ -26,7 +26,10 @@ def _set_halt(house: House, symbol: str | None, why: str) -> None:
         house.day.halt = why
         announce_phase(house)
         return
-    for series in _series_of(house, symbol):
+    listed = _series_of(house, symbol)
+    if not why and (underlying := listed[0].terms["underlying"]) in house.contracts.halted:
+        raise RuedaError(f"{underlying} is halted in its spot market: see `resume-underlying`")
+    for series in listed:
         series.halted = bool(why)
         listing.announce(house, series)
 

@@ -1,17 +1,20 @@
 """Which series are listed, when they expire, and their price bands (T3, T4)."""
 
+from collections.abc import Container
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Final
 
+from clearing.contracts.bands import SeriesDay, band_is_lifted
+from clearing.contracts.currency import peso_rate
 from clearing.options.valuation import derive_option
 from clearing.state.house import House
 from clearing.state.series import Series
 from clearing.trading.checks import check_price
 from clearing.trading.reserves import cover_sell_stops, withdraw
 from market import records
-from market.calendar import Calendar
+from market.calendar import Calendar, open_on_all
 from market.series import listing, moved_expiry
 from market.units import MAX_PRICE, PRICE_SCALE, to_price
 
@@ -33,17 +36,27 @@ def list_series(house: House, today: date) -> None:
     for code, product in house.config["products"].items():
         calendars = _calendars_of(house, product)
         for symbol, expiry in listing(
-            code, product["expiry_rule"], product["months"], calendars, today
+            code,
+            product["expiry_rule"],
+            product["months"],
+            calendars,
+            today,
+            product["listing_rule"],
         ):
             if symbol not in house.series and symbol not in house.day.expired:
                 series = house.series[symbol] = Series(symbol, code, expiry.isoformat())
+                series.halted = product["underlying"] in house.contracts.halted
                 derive(house, series)
                 announce(house, series)
 
 
+def series_on(house: House, underlying: str) -> list[Series]:
+    return [each for each in house.series.values() if each.terms["underlying"] == underlying]
+
+
 def move_expiries(house: House) -> None:
     for series in house.series.values():
-        calendar = _calendars_of(house, series.terms)[0]
+        calendar = open_on_all(_calendars_of(house, series.terms))
         expiry = moved_expiry(date.fromisoformat(series.expiry), calendar).isoformat()
         if expiry != series.expiry:
             series.expiry = expiry
@@ -53,29 +66,74 @@ def move_expiries(house: House) -> None:
 def derive(house: House, series: Series) -> None:
     """Work out what the order path needs, from the product and the last closing price."""
     terms = series.terms = house.config["products"][series.product]
-    series.size = terms["size"]
-    series.tick = tick = to_price(Decimal(terms["tick"]))
+    series.size = series.adjusted_size or terms["size"]
+    series.rate = peso_rate(house, terms)
+    series.position_limit = terms["position_limit"] or 0
+    series.tick = to_price(Decimal(terms["tick"]))
     series.min_quantity = terms["min_quantity"]
     series.max_quantity = terms["max_quantity"]
     series.notional_cents = series.size * 100 if terms["counts_towards_cupo"] else 0
     # EX-81 §10.1.2. A percentage of pesos is a number of centavos.
-    rate = Fraction(terms["var_percent"]) * series.size / PRICE_SCALE
+    rate = Fraction(terms["var_percent"]) * series.size * series.rate / PRICE_SCALE**2
     series.margin_numerator, series.margin_denominator = rate.as_integer_ratio()
     series.spread_percent = terms["calendar_spread_percent"]
     series.band_millionths = int(Fraction(terms["band_percent"] or terms["var_percent"]) * 10_000)
 
     close = series.closing_price
-    series.banded = close is not None
-    if close is None:
-        series.reference_price = to_price(Decimal(terms["reference_price"]))
-        series.low_limit, series.high_limit = tick, MAX_PRICE
-    else:
-        width = series.band_width(close)
-        series.reference_price = close
-        series.low_limit = max(-((width - close) // tick) * tick, tick)
-        series.high_limit = min((close + width) // tick * tick, MAX_PRICE)
+    series.reference_price = to_price(Decimal(terms["reference_price"])) if close is None else close
+    if terms["may_be_negative"] and series.is_future():
+        series.lowest_price, series.any_bid = -MAX_PRICE, -MAX_PRICE - 1
+        floor_price = to_price(Decimal(terms["margin_floor_price"]))
+        series.margin_price = max(abs(series.reference_price), floor_price)
+    _set_band(house, series)
     if series.option is not None:
         derive_option(house, series)
+
+
+def _set_band(house: House, series: Series) -> None:
+    close, tick = series.closing_price, series.tick
+    low, high = series.lowest_price, MAX_PRICE
+    series.banded = close is not None and not _band_is_lifted(house, series)
+    if close is not None and series.banded:
+        width = series.band_width(close)
+        low, high = max(close - width, low), min(close + width, high)
+    series.low_limit, series.high_limit = -(-low // tick) * tick, high // tick * tick
+
+
+def _band_is_lifted(house: House, series: Series) -> bool:
+    """Once a day is settled, the band is that of the next."""
+    pending = house.contracts.adjustments.get(series.terms["underlying"])
+    if pending is not None and pending["kind"] == "payment":
+        return True
+    calendar, today = house.calendar(), date.fromisoformat(house.day.date)
+    day = SeriesDay(
+        calendar.after(today) if house.day.settled else today,
+        date.fromisoformat(series.expiry),
+        date.fromisoformat(series.last_traded) if series.last_traded else None,
+        calendar,
+    )
+    return band_is_lifted(series.terms["band_exceptions"], day)
+
+
+def derive_all(house: House, priced: Container[str] = ()) -> None:
+    """Announces the series that change, and those that have just been `priced`."""
+    for series in house.series.values():
+        before = details_of(series)
+        derive(house, series)
+        if series.symbol in priced:
+            if series.expiry > house.day.date:
+                announce(house, series)
+        elif details_of(series) != before:
+            announce(house, series)
+
+
+def refresh(house: House, priced: Container[str] = ()) -> None:
+    """After anything that `derive` reads has changed: margins, bands and orders follow it."""
+    derive_all(house, priced)
+    for account in house.accounts.values():
+        for holding in account.holdings.values():
+            holding.carry(holding.position, holding.value, holding.cost)
+    enforce_bands(house)
 
 
 def enforce_bands(house: House) -> None:

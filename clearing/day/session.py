@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from clearing.contracts.delivery import block_late_agents
 from clearing.day.listing import list_series
 from clearing.options.listing import list_standing
 from clearing.risk.collateral import Dues, dues_of, square
@@ -33,6 +34,7 @@ def open_market(house: House) -> None:
     list_series(house, date.fromisoformat(day.date))
     list_standing(house)
     _expire_orders(house, day.date, day_orders=False)
+    block_late_agents(house)
     for agent in house.agents.values():
         _end_special_cupos(house, agent)
         dues = dues_of(house, agent)

@@ -1,6 +1,7 @@
 """The daily settlement: mark to market, novation, the next day's margin (S1, S2, L8)."""
 
 from clearing.closing_price import ClosingPrice
+from clearing.contracts import adjustments, currency, delivery
 from clearing.day import listing, papers
 from clearing.day.prices import note_what_is_missing, screen_trades, todays_prices
 from clearing.day.session import describe
@@ -25,7 +26,7 @@ from clearing.state.ledger import book
 from clearing.state.members import Account, Agent
 from market import codes
 from market.records import INTEREST
-from market.units import money_text
+from market.units import money_text, price_text
 
 
 def settle(house: House) -> None:
@@ -38,12 +39,17 @@ def settle(house: House) -> None:
 
     exercise_expiring(house, prices)
     take_marks(house, prices, screen_trades(house))
+    papers.file_day(house, prices)
+    day.settled = True
+    _take_prices(house, prices)
+    adjustments.make_payments(house)
+    _oblige_deliveries(house, prices)
     mtm = {name: _settle_account(house, each, prices) for name, each in house.accounts.items()}
     residue = house.ledger.balance(ledger.VARIATION)
     house.post("rounding", "", ledger.VARIATION, ledger.ROUNDING, residue)
-    papers.file_day(house, prices)
-    _take_prices(house, prices)
-    day.settled = True
+    listing.expire(house)
+    delist_idle(house)
+    adjustments.adjust_series(house)
     day.books, day.set_prices, house.trades = {}, {}, []
 
     for agent in house.agents.values():
@@ -83,6 +89,8 @@ def _mark_to_market(house: House, holding: Holding, closing: ClosingPrice | None
         "expired": holding.position - position,
         "quantity": position,
         "price": quoted(price, series.tick) if closing else None,
+        "currency": series.terms["currency"],
+        "rate": price_text(series.rate),
         "mtm": money_text(mtm),
     }
     holding.carry(position, abs(position) * carried, position * carried)
@@ -92,18 +100,25 @@ def _mark_to_market(house: House, holding: Holding, closing: ClosingPrice | None
 
 
 def _take_prices(house: House, prices: dict[str, ClosingPrice]) -> None:
+    """Before the mark to market, which needs today's rate, and works out tomorrow's margin."""
+    currency.take_rates(house)
+    for trade in house.trades:
+        if trade.kind == "screen":
+            house.series[trade.symbol].last_traded = house.day.date
     for symbol, closing in prices.items():
         series = house.series[symbol]
         series.closing_price, series.closing_date = closing.price, house.day.date
         series.last_price = None
-        listing.derive(house, series)
-        if series.expiry > house.day.date:
-            listing.announce(house, series)
-        else:
+        if series.expiry <= house.day.date:
             house.out.append([INTEREST, symbol, 0])
-    listing.expire(house)
-    delist_idle(house)
-    listing.enforce_bands(house)
+    listing.refresh(house, priced=prices)
+
+
+def _oblige_deliveries(house: House, prices: dict[str, ClosingPrice]) -> None:
+    for symbol, closing in prices.items():
+        series = house.series[symbol]
+        if series.terms["delivery"] and series.expiry <= house.day.date and series.is_future():
+            delivery.oblige_holders(house, series, closing.price)
 
 
 def _debit_free_pesos(house: House, agent: Agent) -> None:

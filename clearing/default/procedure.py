@@ -34,8 +34,8 @@ def _parties(house: House, arguments: Row) -> tuple[Agent, Agent]:
     if receiver.barred_code or receiver.withdrawing:
         why = receiver.barred_text or receiver.reduce_only
         raise RuedaError(f"{receiver.name} cannot take positions: {why}")
-    for symbol in arguments["prices"]:
-        house.series_named(symbol)
+    for symbol, price in arguments["prices"].items():
+        house.series_named(symbol).check_sign(to_price(Decimal(price)))
     return agent, receiver
 
 
@@ -49,10 +49,11 @@ def _check_default(house: House, arguments: Row) -> tuple[Agent, Agent]:
 def _prices(house: House, arguments: Row) -> dict[str, int]:
     """The operator's, else the last close. A series that has never closed takes its last trade."""
     traded = {trade.symbol: trade.price for trade in house.trades if trade.kind != "voided"}
+    others = traded | house.day.set_prices
     prices = {
-        symbol: series.closing_price
-        or house.day.set_prices.get(symbol)
-        or traded.get(symbol, series.reference_price)
+        symbol: others.get(symbol, series.reference_price)
+        if series.closing_price is None
+        else series.closing_price
         for symbol, series in house.series.items()
     }
     return prices | {

@@ -18,9 +18,8 @@ def stress(house: House, move_percent: Decimal, product: str | None) -> Row:
     prices = {}
     for symbol, series in house.series.items():
         move = move_percent if product in (None, series.product) else Decimal(0)
-        prices[symbol] = round_half_up(
-            (series.last_price or series.reference_price) * (1 + move / 100)
-        )
+        price = series.reference_price if series.last_price is None else series.last_price
+        prices[symbol] = round_half_up(price + max(abs(price), series.margin_price) * move / 100)
         if series.option is not None:
             prices[symbol] = value_after(house, series, prices[series.maturity])
     assessments = {

@@ -10,7 +10,7 @@ from clearing.state.house import House
 from clearing.state.ledger import PESOS, book
 from clearing.state.members import Account, Agent
 from clearing.state.series import Series
-from market.units import PRICE_SCALE, to_centavos
+from market.units import to_centavos
 
 
 def centavos(text: str) -> int:
@@ -18,9 +18,7 @@ def centavos(text: str) -> int:
 
 
 def worth(series: Series, value: int) -> int:
-    """In centavos, halves away from zero: a signed sum of prices times contracts."""
-    whole = (abs(value) * series.size * 200 + PRICE_SCALE) // (2 * PRICE_SCALE)
-    return whole if value >= 0 else -whole
+    return series.worth(value)
 
 
 def asset_price(house: House, asset: str) -> str:
@@ -45,7 +43,8 @@ def lodged(house: House, kind: str, owner: str) -> int:
 
 
 def revalue(house: House, account: Account) -> None:
-    account.collateral = lodged(house, ledger.MARGIN, account.name)
+    pledged = house.contracts.pledged.get(account.name, 0)
+    account.collateral = lodged(house, ledger.MARGIN, account.name) - pledged
 
 
 def unsettled(house: House, account: Account) -> int:

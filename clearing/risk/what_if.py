@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from clearing.state.exposure import Cupo, Holding, Net
+from clearing.state.exposure import Cupo, Holding
 from clearing.state.members import Account, new_holding
 from clearing.state.option_holding import OptionHolding
 from clearing.state.plain import Row
@@ -24,7 +24,7 @@ class Deal(NamedTuple):
 def _holdings_after(account: Account, deals: list[Deal]) -> dict[str, Holding]:
     holdings = dict(account.holdings)
     for series, quantity, price in deals:
-        after = new_holding(account, series, Net(Cupo("")))
+        after = new_holding(account, series, Cupo("").net(series.maturity))
         before = holdings.get(series.symbol, after)
         after.value = before.value_after(quantity, price)
         after.position = before.position + quantity

@@ -39,6 +39,13 @@ def worst_value(held: int, held_value: int, quantity: int, value: int, highest: 
     return min(value, opened * highest) if opened > 0 else 0
 
 
+class Tally:
+    """The worst cases of one product's maturities, added up: what a position limit counts."""
+
+    def __init__(self) -> None:
+        self.worst = 0
+
+
 class Cupo:
     """A limit on PAN, and its use: an agent's own, or a special one for some clients (L2)."""
 
@@ -52,6 +59,7 @@ class Cupo:
         self.worst_pan = 0
         self.announced = WITHIN  # the last `use` that the agent was told of
         self.nets: dict[str, Net] = {}
+        self.tallies: dict[str, Tally] = {}  # by product
 
     def use(self) -> int:
         if self.pan > self.available:
@@ -61,17 +69,19 @@ class Cupo:
     def net(self, symbol: str) -> Net:
         net = self.nets.get(symbol)
         if net is None:
-            net = self.nets[symbol] = Net(self)
+            tally = self.tallies.setdefault(symbol.partition("/")[0], Tally())
+            net = self.nets[symbol] = Net(self, tally)
         return net
 
 
 class Net:
     """L3: one maturity, netted across the accounts that share a cupo."""
 
-    __slots__ = ("buys", "cupo", "position", "sells", "worst")
+    __slots__ = ("buys", "cupo", "position", "sells", "tally", "worst")
 
-    def __init__(self, cupo: Cupo) -> None:
+    def __init__(self, cupo: Cupo, tally: Tally) -> None:
         self.cupo = cupo
+        self.tally = tally
         self.position = 0
         self.buys = 0
         self.sells = 0
@@ -87,6 +97,7 @@ class Net:
         worst = worst_case(self.position, self.buys, self.sells)
         if worst != self.worst:
             cupo.worst_pan += (worst - self.worst) * notional_cents
+            self.tally.worst += worst - self.worst
             self.worst = worst
 
 

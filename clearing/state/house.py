@@ -5,7 +5,7 @@ from typing import Any
 from clearing.state.exposure import Holding, Order
 from clearing.state.ledger import PESOS, Ledger
 from clearing.state.members import Account, Agent, Session, Trade
-from clearing.state.plain import Agenda, Day, Options, Overrides
+from clearing.state.plain import Agenda, Contracts, Day, Options, Overrides
 from clearing.state.series import Series
 from market.calendar import Calendar, LocalTime
 from market.errors import RuedaError
@@ -32,6 +32,7 @@ class House:
         self.series: dict[str, Series] = {}
         self.dollar_rate = 0  # the price at which pesos count against a cupo
         self.fixings: dict[str, dict[str, str]] = {}
+        self.contracts = Contracts()
         self.agents: dict[str, Agent] = {}
         self.accounts: dict[str, Account] = {}
         self.sessions: dict[str, Session] = {}

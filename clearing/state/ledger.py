@@ -18,6 +18,9 @@ EXTRAORDINARY: Final = "extraordinary"  # called under EX-81 §12.4
 FUND_2: Final = "fund-2"
 AGENT_FUNDS: Final = (INITIAL, FUND_1, EXTRAORDINARY, FUND_2)
 
+# A delivery's book: what one side has handed over, until the other has too.
+DELIVERY: Final = "delivery"
+
 # The house's own.
 BANK: Final = "house:bank"  # the outside world: minus what the house has at banks and depositories
 VARIATION: Final = "house:variation"  # MTM passes through; zero after each settlement

@@ -9,6 +9,7 @@ from clearing.state.option_holding import OptionHolding
 from clearing.state.plain import Standing
 from clearing.state.portfolio import Portfolio
 from clearing.state.series import Series
+from clearing.state.signed_holding import SignedHolding
 
 
 class Agent:
@@ -52,6 +53,7 @@ class Agent:
         self.special_cupos = {name: self.special_cupos.get(name) or Cupo(name) for name in special}
         for cupo in self.cupos():
             cupo.nets = {}
+            cupo.tallies = {}
             cupo.pan = 0
             cupo.worst_pan = 0
         granted = {each: name for name, grant in special.items() for each in grant["accounts"]}
@@ -70,6 +72,8 @@ class Agent:
 
 
 def new_holding(account: Account, series: Series, net: Net) -> Holding:
+    if series.margin_price > 0 and series.option is None:
+        return SignedHolding(account, series, net)
     if series.option is None:
         return Holding(account, series, net)
     return OptionHolding(account, series, net)

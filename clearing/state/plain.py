@@ -73,6 +73,23 @@ class Options:
 
 
 @dataclass
+class Contracts:
+    """What the rules of `clearing.contracts` remember."""
+
+    rates: dict[str, int] = field(default_factory=dict)
+    """By fixing: the pesos for one dollar that the last settlement took, as a price."""
+    halted: list[str] = field(default_factory=list)
+    """The underlyings that are halted in their spot market."""
+    adjustments: dict[str, Row] = field(default_factory=dict)
+    """By underlying, for today's close: {kind, cash, ratio}."""
+    deliveries: dict[str, Row] = field(default_factory=dict)
+    """The open ones, by id."""
+    last_delivery_id: int = 0
+    pledged: dict[str, int] = field(default_factory=dict)
+    """By account: the collateral that stands behind its open deliveries."""
+
+
+@dataclass
 class Agenda:
     """Commands run one at a time, and each may have to wait for the matcher."""
 

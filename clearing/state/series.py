@@ -6,6 +6,7 @@ from heapq import heapify, heappop, heappush
 from typing import Any, Final
 
 from clearing.state.scenarios import OptionRisk
+from market.errors import RuedaError
 from market.units import MAX_PRICE, PRICE_SCALE
 
 _SPARE_PRICES: Final = 1024
@@ -73,6 +74,8 @@ class Series:
         self.closing_price: int | None = None
         self.closing_date: str | None = None
         self.last_price: int | None = None  # of today's last trade
+        self.last_traded: str | None = None  # the last settled day on which it did
+        self.adjusted_size = 0  # after a corporate event, in place of the product's
         self.band_reached = False
         self.open_interest = 0
 
@@ -81,7 +84,11 @@ class Series:
         self.size = 1
         self.rate = PRICE_SCALE  # pesos for one unit of its currency
         self.margin_price = 0  # if not 0, every contract is margined at this price
+        self.rate = PRICE_SCALE  # pesos for one unit of its currency, as a price
         self.tick = 1
+        self.lowest_price = 1
+        self.any_bid = 0  # the limit of a sell with no price: below every price
+        self.position_limit = 0
         self.min_quantity = 1
         self.max_quantity = 1
         self.notional_cents = 0  # what one contract counts towards a cupo
@@ -89,6 +96,9 @@ class Series:
         self.margin_denominator = 1
         self.spread_percent = 100
         self.risk: OptionRisk | None = None
+        # Where prices may be negative they say nothing of the risk, and each contract is margined
+        # at this one. It is 0 for any other series.
+        self.margin_price = 0
         self.reference_price = 0
         self.band_millionths = 0
         self.banded = False
@@ -109,7 +119,8 @@ class Series:
 
     def worth(self, value: int) -> int:
         """In centavos, halves away from zero: a signed sum of prices times contracts."""
-        whole = (abs(value) * self.size * 200 + PRICE_SCALE) // (2 * PRICE_SCALE)
+        unit = PRICE_SCALE * PRICE_SCALE
+        whole = (abs(value) * self.size * self.rate * 200 + unit) // (2 * unit)
         return whole if value >= 0 else -whole
 
     def margin(self, value: int) -> int:
@@ -119,6 +130,11 @@ class Series:
             return scaled
         return (scaled + self.margin_denominator - 1) // self.margin_denominator
 
+    def check_sign(self, price: int) -> None:
+        """For a price that the operator gives."""
+        if price < self.lowest_price:
+            raise RuedaError(f"the price of {self.symbol} must be above zero")
+
     def band_width(self, price: int) -> int:
         """T4: how far a band reaches either side of `price`."""
-        return price * self.band_millionths // 1_000_000
+        return max(abs(price), self.margin_price) * self.band_millionths // 1_000_000

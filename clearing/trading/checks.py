@@ -93,8 +93,9 @@ def check_price(series: Series, price: int) -> Refusal | None:
 
 
 def _check_tick(series: Series, price: int) -> Refusal | None:
-    if not 0 < price <= MAX_PRICE:
-        text = f"price {price_text(price)} must be above 0 and at most {price_text(MAX_PRICE)}"
+    if not series.lowest_price <= price <= MAX_PRICE:
+        least = "above 0" if series.lowest_price > 0 else f"at least {price_text(-MAX_PRICE)}"
+        text = f"price {price_text(price)} must be {least} and at most {price_text(MAX_PRICE)}"
         return Refusal(codes.BAD_PRICE, text)
     if price % series.tick != 0:
         return Refusal(codes.BAD_TICK, f"price {price_text(price)}, tick {price_text(series.tick)}")
@@ -175,6 +176,12 @@ def check_risk(
         if pan > cupo.available:
             text = f"worst-case PAN {dollars(pan)}, cupo {dollars(cupo.available)}"
             return Refusal(codes.CUPO_EXCEEDED, text)
+
+    if series.position_limit > 0 and reach > net.worst:
+        contracts = net.tally.worst + reach - net.worst
+        if contracts > series.position_limit:
+            text = f"worst case {contracts:,} contracts of {series.product}"
+            return Refusal(codes.POSITION_LIMIT, f"{text}, limit {series.position_limit:,}")
 
     growth = max(holding.alone_with(buying, quantity, value, price) - holding.margin, 0)
     if account.gross_margin + growth <= account.collateral:

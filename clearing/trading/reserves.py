@@ -5,7 +5,7 @@ highest bid still open, and comes down to its own price as those bids go. A sell
 that have yet to come: it is reserved at the top of the band or, with no band, follows the bids.
 """
 
-from typing import Any, Final
+from typing import Any
 
 from clearing.state.exposure import Holding, Order
 from clearing.state.house import House
@@ -14,15 +14,13 @@ from clearing.trading.checks import check_risk
 from market import records
 from market.records import WITHDRAW, Record
 
-ANY_BID: Final = 0  # the limit of a sell with no price
-
 
 def ceiling(series: Series, buying: bool, limit: int, waiting: bool) -> int:
     if buying:
         return limit
     if waiting and series.banded:
         return series.bids.at_least(max(limit, series.high_limit))
-    unpriced = limit == ANY_BID
+    unpriced = limit == series.any_bid
     return series.bids.at_least(series.reference_price if unpriced else limit)
 
 
@@ -30,7 +28,7 @@ def stamp(holding: Holding, buying: bool, added: int, terms: dict[str, Any]) -> 
     """The limit of an order that has no price: wide enough for all that is in the book."""
     series = holding.series
     if not buying:
-        return ANY_BID
+        return series.any_bid
     stop_price: int | None = terms.get(records.STOP_PRICE)
     if stop_price is None:
         return series.offers.at_least(series.reference_price)

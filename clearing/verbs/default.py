@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, TypeAdapter, ValidationError, field_validator
 
-from clearing.verbs.fields import AgentName, Move, Name, Price, Text
+from clearing.verbs.fields import AgentName, Move, Name, SignedPrice, Text
 from clearing.verbs.verb import Command, Query, Verb
 from market.errors import RuedaError
 
@@ -32,7 +32,9 @@ class _Transfer(Verb):
     def _are_prices(cls, pairs: list[str]) -> list[str]:
         for pair in pairs:
             try:
-                TypeAdapter(Price).validate_python(pair.rpartition("=")[2] if "=" in pair else "")
+                TypeAdapter(SignedPrice).validate_python(
+                    pair.rpartition("=")[2] if "=" in pair else ""
+                )
             except ValidationError:
                 raise ValueError(f"{pair} is not SYMBOL=PRICE, as in DLR/MAR26=1450.5") from None
         return pairs

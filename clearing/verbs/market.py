@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from clearing.verbs.fields import Day, FixingValue, Limit, Name, Price, Symbol, Text, iso
+from clearing.verbs.fields import Day, FixingValue, Limit, Name, SignedPrice, Symbol, Text, iso
 from clearing.verbs.verb import Command, Query
 from market.errors import RuedaError
 
@@ -128,7 +128,7 @@ class SetPrice(Command):
     example = "DLR/MAR26 1412.5"
     positional = ("symbol", "price")
     symbol: Symbol
-    price: Price = Field(description="The closing price.")
+    price: SignedPrice = Field(description="The closing price.")
 
 
 class Fixing(Command):

@@ -94,6 +94,21 @@ class Statement(Query):
         return found[0] | {"accounts": accounts}
 
 
+class Mtm(Query):
+    """A settled day's MTM by position, in pesos, with the rate that converted its currency."""
+
+    verb = "mtm"
+    example = "ALFA --date 2026-03-02"
+    positional = ("agent",)
+    agent: AnyAgent = None
+    date: PastDay = None
+    limit: Limit = 1_000_000
+
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        agent, day = _known(clearing, history, self.agent), _settled_day(history, self.date)
+        return history.rows("position", day, agent, self.limit)
+
+
 class Boletos(Query):
     """A day's boletos: one for each side of a trade and, once settled, one for each netting."""
 

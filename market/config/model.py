@@ -98,6 +98,8 @@ class _Venue(Section):
         for code, product in self.products.items():
             for calendar in product.calendars:
                 _known(calendar, self.calendars, "products", code, "calendars")
+            if product.delivery is not None and product.delivery.calendar is not None:
+                _known(product.delivery.calendar, self.calendars, "products", code, "delivery")
         segments = {segment.name: segment for segment in self.limits.segments}
         for name, agent in self.agents.items():
             if agent.segment is not None:

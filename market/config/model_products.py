@@ -5,6 +5,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from market.config.model_contracts import (
+    BAND_RULES,
+    BandException,
+    BandRule,
+    Delivery,
+    FinalPriceRule,
+    Spot,
+)
 from market.config.model_options import Options
 from market.config.model_values import (
     Cfi,
@@ -16,7 +24,7 @@ from market.config.model_values import (
     Quantity,
     Section,
 )
-from market.series import EXPIRY_RULES
+from market.series import CALENDARS_READ, EXPIRY_RULES
 
 
 class Asset(Section):
@@ -31,19 +39,35 @@ class Product(Section):
     """A contract's terms, and the names of the rules that it follows."""
 
     description: Label = ""
+    underlying: Name | None = None
+    """The security that is delivered, halted or adjusted."""
     size: Quantity
+    """What one contract gains, in its currency, when the price rises by 1."""
     tick: Price
-    currency: Literal["ARS"] = "ARS"
+    may_be_negative: bool = False
+    currency: Literal["ARS", "USD"] = "ARS"
+    dollar_fixing: Name = "A3500"
+    """Pesos for one dollar: it converts a dollar-quoted contract, and enters a cross rate."""
+    reference_rate: Price | None = None
+    """Stands for `dollar_fixing` in the margin, until a settlement has had one."""
     cfi: Cfi = "FXXXSX"
     months: Annotated[int, Field(strict=True, ge=1, le=120)]
+    listing_rule: Literal["monthly", "weekly"] = "monthly"
     min_quantity: Quantity = 1
     max_quantity: Quantity = 10_000_000
+    position_limit: Quantity | None = None
+    """In contracts, for one agent: its net position in each maturity, added up."""
 
     calendars: Annotated[tuple[Name, ...], Field(max_length=8)] = ()
     """Those that the expiry rule reads, the local one first. With none, the market's."""
     expiry_rule: str = "last-business-day"
-    final_price_rule: Literal["fixing"] = "fixing"
-    fixing: Name
+    final_price_rule: FinalPriceRule = "fixing"
+    fixing: Name | None = None
+    offer_fixing: Name | None = None
+    """For a cross rate that is published as two prices: `fixing` is then the bid."""
+    spot: Spot | None = None
+    delivery: Delivery | None = None
+    adjustment_rule: Literal["payment", "corporate-event"] | None = None
     fallback_fixing: Name | None = None
     """Gives the day's change for a closing price when `fixing` does not (Pf)."""
     closing_price_rule: Literal["ladder"] = "ladder"
@@ -58,6 +82,10 @@ class Product(Section):
     """R3: charged on the smaller of an account's long and short maturities' margins."""
     band_percent: Annotated[Percent, Field(gt=0)] | None = None
     """With none, the band is as wide as `var_percent`."""
+    band_rule: BandRule = "within-margin"
+    band_exceptions: Annotated[tuple[BandException, ...], Field(max_length=8)] = ()
+    margin_floor_price: Price | None = None
+    """Where prices may be negative: margin and band are never those of a price nearer to zero."""
     reference_price: Price
     """Margins an order with no price until the market has a price of its own."""
 
@@ -72,10 +100,28 @@ class Product(Section):
 
     @model_validator(mode="after")
     def _terms_agree(self) -> Self:
-        if self.band_percent is not None and self.band_percent > self.var_percent:
-            raise ConflictError(
-                f"may not exceed var_percent, {self.var_percent} (EX-81 §5.8)", "band_percent"
-            )
+        if self.band_percent is not None:
+            BAND_RULES[self.band_rule].check(self.band_percent, self.var_percent)
         if self.min_quantity > self.max_quantity:
             raise ConflictError(f"may not exceed max_quantity, {self.max_quantity}", "min_quantity")
+        return self
+
+    @model_validator(mode="after")
+    def _rules_have_what_they_read(self) -> Self:
+        needs = (
+            ("fixing", self.final_price_rule != "closing-price", "this final_price_rule"),
+            ("fixing", self.spot is not None, "spot"),
+            ("underlying", self.delivery is not None, "delivery"),
+            ("underlying", self.adjustment_rule is not None, "adjustment_rule"),
+            ("reference_rate", self.currency != "ARS", "a currency other than ARS"),
+            ("margin_floor_price", self.may_be_negative, "may_be_negative"),
+        )
+        for key, needed, cause in needs:
+            if needed and getattr(self, key) is None:
+                raise ConflictError(f"is needed with {cause}", key)
+        if self.may_be_negative and (self.delivery or self.adjustment_rule):
+            raise ConflictError("cannot go with delivery or adjustment_rule", "may_be_negative")
+        read = CALENDARS_READ.get(self.expiry_rule)
+        if read is not None and len(read) != len(self.calendars):
+            raise ConflictError(f"{self.expiry_rule} reads: {', '.join(read)}", "calendars")
         return self

@@ -22,6 +22,8 @@ class CalendarSource(Section):
     """A country's holidays as the `holidays` library has them, with the operator's corrections."""
 
     country: Name | None = None
+    exchange: Name | None = None
+    """A market identifier code, such as XCME: that exchange's holidays are closed too."""
     categories: Annotated[tuple[Name, ...], Field(min_length=1, max_length=8)] = ("public",)
     closed_on_24_and_31_december: bool = True
     add: Days = ()
@@ -30,6 +32,7 @@ class CalendarSource(Section):
     @model_validator(mode="after")
     def _can_be_resolved(self) -> Self:
         _holidays(self.country, self.categories)
+        _exchange_holidays(self.exchange)
         for day in self.remove:
             if day in self.add:
                 raise ConflictError(f"{day} is also in add", "remove")
@@ -40,6 +43,7 @@ class CalendarSource(Section):
     def closed_dates(self) -> tuple[date, ...]:
         """The weekdays on which it is closed."""
         closed = {*_holidays(self.country, self.categories), *self.add}
+        closed.update(_exchange_holidays(self.exchange))
         if self.closed_on_24_and_31_december:
             closed.update(date(year, 12, day) for year in _YEARS for day in (24, 31))
         return tuple(sorted(day for day in closed.difference(self.remove) if not is_weekend(day)))
@@ -58,6 +62,18 @@ def _holidays(country: str | None, categories: tuple[str, ...]) -> frozenset[dat
     except ValueError:
         known = ", ".join(holidays.country_holidays(country).supported_categories)
         raise ConflictError(f"those of {country} are: {known}", "categories") from None
+    return frozenset(day for day in days if day.year in _YEARS)
+
+
+@cache
+def _exchange_holidays(exchange: str | None) -> frozenset[date]:
+    if exchange is None:
+        return frozenset()
+    import holidays
+
+    if exchange not in holidays.list_supported_financial():
+        raise ConflictError('must be a market identifier code, such as "XCME"', "exchange")
+    days = holidays.financial_holidays(exchange, years=_YEARS)
     return frozenset(day for day in days if day.year in _YEARS)
 
 

@@ -6,5 +6,6 @@ table.py    the rows under a header, and their columns by name
 dates.py    what a cell may mean as a date; numbers.py, as a number
 spelling.py which of those meanings a whole column has
 fixings.py  a series of fixings, found in any of these
+spot.py     a day's spot trades or index values; times.py, what a cell may mean as a time
 writing.py  CSV for spreadsheets
 """

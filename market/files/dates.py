@@ -1,7 +1,7 @@
 """Dates as they are written in Spanish and in English, and as spreadsheets number them."""
 
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Final
 
@@ -41,7 +41,7 @@ _SERIALS: Final = range(20_000, 80_000)  # 1954 to 2119
 def date_readings(cell: Cell) -> dict[str, date]:
     """The cell's date in each order of day and month that fits it. A time of day is dropped."""
     if isinstance(cell, date):
-        return _either_way(cell)
+        return _either_way(cell.date() if isinstance(cell, datetime) else cell)
     text = str(cell).lower()
     if len(text) > 80:
         return {}

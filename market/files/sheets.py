@@ -8,7 +8,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from itertools import chain, islice
 from pathlib import Path
@@ -84,7 +84,7 @@ def _too_large(path: Path) -> RuedaError:
 
 
 def _cell(value: Any) -> Cell:
-    if isinstance(value, datetime):
+    if isinstance(value, datetime) and value.time() == time.min:
         return value.date()
     if isinstance(value, date | Decimal):
         return value

@@ -34,7 +34,7 @@ def _rueda(
 
 
 def build_app(*, with_verbs: bool = True) -> typer.Typer:
-    from rueda.cli import equities, files, loadtest, ops, services, storage
+    from rueda.cli import contracts, equities, files, loadtest, ops, services, storage
 
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_rueda)
@@ -42,7 +42,13 @@ def build_app(*, with_verbs: bool = True) -> typer.Typer:
         "Try it": [services.demo, files.init, loadtest.loadtest],
         "Run a market": [services.run, *services.single_services(), services.broker],
         "Stored data": [storage.verify, storage.backup, storage.skip_record],
-        "Without a market": [files.expiries, equities.margin, files.hash_password, files.new_token],
+        "Without a market": [
+            files.expiries,
+            contracts.contracts,
+            equities.margin,
+            files.hash_password,
+            files.new_token,
+        ],
     }
     for panel, commands in panels.items():
         for command in commands:

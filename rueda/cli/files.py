@@ -109,8 +109,8 @@ def expiries(
         raise RuedaError("--to is earlier than --from")
     calendars, rows = market.calendars_of(terms), []
     while month <= end:
-        expiry = series.expiry(terms.expiry_rule, month, calendars)
-        rows.append({"symbol": series.symbol(code, month), "expiry": expiry.isoformat()})
+        listed = series.LISTING_RULES[terms.listing_rule](code, terms.expiry_rule, month, calendars)
+        rows += [{"symbol": symbol, "expiry": expiry.isoformat()} for symbol, expiry in listed]
         month = month.plus(1)
     show(rows, as_json=as_json)
 

@@ -66,11 +66,13 @@ def build_app(*, with_verbs: bool) -> typer.Typer:
     if with_verbs:
         from clearing.verbs.verb import Command
         from rueda.api.catalogue import VERBS
+        from rueda.cli.contracts import import_spot
         from rueda.cli.files import import_fixings
 
         reads_files: dict[str, Callable[..., None]] = {
             "apply": apply,
             "import-fixings": import_fixings,
+            "import-spot": import_spot,
         }
         for name, verb in VERBS.items():
             app.command(

@@ -1,0 +1,222 @@
+"""Bonds against cash after expiry (government bonds §1.9), and a failure to deliver.
+
+Each side hands its part to the house, which passes both on once it has both. Until then the margin
+of the expired position stays pledged.
+"""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Final
+
+from clearing.risk.collateral import revalue, worth
+from clearing.risk.status import review
+from clearing.state import ledger
+from clearing.state.amounts import in_units, quoted
+from clearing.state.house import House
+from clearing.state.ledger import book
+from clearing.state.members import Account
+from clearing.state.plain import Row
+from clearing.state.series import Series
+from market import codes
+from market.errors import RuedaError
+from market.units import PRICE_SCALE, money_text, nearest, to_price
+
+UNDELIVERED: Final = "undelivered"
+"""A cause of a block (L9)."""
+
+SELLER: Final = "seller"
+BUYER: Final = "buyer"
+_SIDES: Final = (SELLER, BUYER)
+
+
+def oblige_holders(house: House, series: Series, price: int) -> None:
+    """Pair an expiring series' shorts with its longs, the largest of each first."""
+    held = [
+        (holding.position, account)
+        for _, account in sorted(house.accounts.items())
+        if (holding := account.holdings.get(series.symbol)) and holding.position
+    ]
+    held.sort(key=lambda each: -abs(each[0]))
+    buyers = iter([each for each in held if each[0] > 0])
+    wanted = 0
+    for position, seller in held:
+        left = -position
+        while left > 0:
+            if wanted == 0:
+                wanted, buyer = next(buyers)
+            contracts = min(left, wanted)
+            oblige(house, series, seller, buyer, contracts, price)
+            left, wanted = left - contracts, wanted - contracts
+
+
+def oblige(
+    house: House, series: Series, seller: Account, buyer: Account, contracts: int, price: int
+) -> None:
+    """The seller owes the securities, and the buyer their value at `price`."""
+    terms = series.terms["delivery"]
+    calendar = house.calendars[terms["calendar"]] if terms["calendar"] else house.calendar()
+    house.contracts.last_delivery_id += 1
+    delivery = {
+        "id": f"D{house.contracts.last_delivery_id}",
+        "symbol": series.symbol,
+        "due": calendar.after(date.fromisoformat(series.expiry), terms["days"]).isoformat(),
+        SELLER: seller.name,
+        BUYER: buyer.name,
+        "contracts": contracts,
+        "security": series.terms["underlying"],
+        "nominal": contracts * terms["nominal"],
+        "price": quoted(price, series.tick),
+        "currency": series.terms["currency"],
+        "amount": nearest(Fraction(contracts * price * series.size * 100, PRICE_SCALE)),
+        "waiting_for": list(_SIDES),
+        # The series is gone by the time that these are needed.
+        "pledge": series.margin(contracts * price),
+        "pesos_a_point": worth(series, contracts * PRICE_SCALE),
+        "penalty_percent": terms["penalty_percent"],
+    }
+    house.contracts.deliveries[delivery["id"]] = delivery
+    for side, account in zip(_SIDES, (seller, buyer), strict=True):
+        _pledge(house, account, delivery["pledge"])
+        part = in_units(*_part_of(delivery, side))
+        text = f"{delivery['id']}: {account.name} owes {part} by {delivery['due']}"
+        house.notify(account.agent.name, codes.DELIVERY_DUE, f"{text}, for {series.symbol}")
+
+
+def _pledge(house: House, account: Account, amount: int) -> None:
+    pledged = house.contracts.pledged
+    pledged[account.name] = pledged.get(account.name, 0) + amount
+    if not pledged[account.name]:
+        del pledged[account.name]
+    revalue(house, account)
+
+
+def _part_of(delivery: Row, side: str) -> tuple[str, int]:
+    """What one side hands over: the asset, and hundredths of it."""
+    if side == SELLER:
+        return delivery["security"], delivery["nominal"] * 100
+    return delivery["currency"], delivery["amount"]
+
+
+def _open_delivery(house: House, name: str) -> Row:
+    if name not in house.contracts.deliveries:
+        raise RuedaError(f"no delivery {name} is open; `deliveries` lists them")
+    return house.contracts.deliveries[name]
+
+
+def take_securities(house: House, arguments: Row) -> Row:
+    return _take(house, _open_delivery(house, arguments["delivery"]), SELLER)
+
+
+def take_cash(house: House, arguments: Row) -> Row:
+    return _take(house, _open_delivery(house, arguments["delivery"]), BUYER)
+
+
+def _take(house: House, delivery: Row, side: str) -> Row:
+    if side not in delivery["waiting_for"]:
+        raise RuedaError(f"the {side}'s part of {delivery['id']} is already in")
+    delivery["waiting_for"] = [each for each in delivery["waiting_for"] if each != side]
+    _post_part(house, delivery, side, side, inward=True)
+    if delivery["waiting_for"]:
+        _review_sides(house, delivery)
+        return row_of(house, delivery)
+    _post_part(house, delivery, SELLER, BUYER, inward=False)
+    _post_part(house, delivery, BUYER, SELLER, inward=False)
+    return _finish(house, delivery, "delivered")
+
+
+def _post_part(house: House, delivery: Row, side: str, party: str, inward: bool) -> None:
+    asset, amount = _part_of(delivery, side)
+    agent = house.accounts[delivery[party]].agent.name
+    held = book(ledger.DELIVERY, delivery["id"])
+    signed = amount if inward else -amount
+    house.post(f"delivery {delivery['id']}", agent, ledger.BANK, held, signed, asset)
+
+
+def fail(house: House, arguments: Row) -> Row:
+    """Settle in cash. Whoever failed pays the cost of replacing the trade, and a penalty."""
+    delivery = _open_delivery(house, arguments["delivery"])
+    if not _is_overdue(house, delivery):
+        raise RuedaError(f"{delivery['id']} is not late until the close of {delivery['due']}")
+    agreed = Fraction(delivery["price"])
+    rise = Fraction(to_price(Decimal(arguments["price"])), PRICE_SCALE) - agreed
+    penalty = agreed * Fraction(delivery["penalty_percent"]) / 100
+    seller_pays = 0
+    for side, sign in ((SELLER, 1), (BUYER, -1)):
+        if side in delivery["waiting_for"]:
+            points = max(sign * rise, Fraction()) + penalty
+            seller_pays += sign * nearest(points * delivery["pesos_a_point"])
+        else:
+            _post_part(house, delivery, side, side, inward=False)
+    for side, amount in ((SELLER, -seller_pays), (BUYER, seller_pays)):
+        account = house.accounts[delivery[side]]
+        target = book(ledger.SETTLEMENT, account.name)
+        memo = f"failed delivery {delivery['id']}"
+        house.post(memo, account.agent.name, ledger.VARIATION, target, amount)
+    return _finish(house, delivery, "failed", seller_pays)
+
+
+def _finish(house: House, delivery: Row, status: str, seller_pays: int = 0) -> Row:
+    del house.contracts.deliveries[delivery["id"]]
+    row = row_of(house, delivery) | {"status": status, "seller_pays": money_text(seller_pays)}
+    house.file("delivery", "", row)
+    for side in _SIDES:
+        account = house.accounts[delivery[side]]
+        _pledge(house, account, -delivery["pledge"])
+        house.notify(account.agent.name, codes.DELIVERY_CLOSED, f"{delivery['id']}: {status}")
+    _review_sides(house, delivery)
+    return row
+
+
+def _is_overdue(house: House, delivery: Row) -> bool:
+    day = house.day
+    return bool(delivery["due"] < day.date or (delivery["due"] == day.date and day.closed))
+
+
+def _late(house: House) -> dict[str, list[str]]:
+    """By agent: the deliveries in which its part is overdue."""
+    late: dict[str, list[str]] = {}
+    for name, delivery in house.contracts.deliveries.items():
+        for side in delivery["waiting_for"] if _is_overdue(house, delivery) else ():
+            late.setdefault(house.accounts[delivery[side]].agent.name, []).append(name)
+    return late
+
+
+def block_late_agents(house: House) -> None:
+    """At the opening, as for an unpaid debit (S4)."""
+    late = _late(house)
+    for name, agent in house.agents.items():
+        agent.standing.blocks.pop(UNDELIVERED, None)
+        if name in late:
+            agent.standing.blocks[UNDELIVERED] = f"late in delivery {', '.join(late[name][:20])}"
+
+
+def _review_sides(house: House, delivery: Row) -> None:
+    late = _late(house)
+    for side in _SIDES:
+        agent = house.accounts[delivery[side]].agent
+        if agent.name not in late:
+            agent.standing.blocks.pop(UNDELIVERED, None)
+        review(house, agent)
+
+
+def row_of(house: House, delivery: Row) -> dict[str, Any]:
+    shown = (
+        "id",
+        "symbol",
+        "due",
+        *_SIDES,
+        "contracts",
+        "security",
+        "nominal",
+        "price",
+        "currency",
+    )
+    return {key: delivery[key] for key in shown} | {
+        "amount": money_text(delivery["amount"]),
+        "selling_agent": house.accounts[delivery[SELLER]].agent.name,
+        "buying_agent": house.accounts[delivery[BUYER]].agent.name,
+        "status": "overdue" if _is_overdue(house, delivery) else "open",
+        "waiting_for": " and ".join(delivery["waiting_for"]),
+        "seller_pays": None,
+    }
