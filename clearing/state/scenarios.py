@@ -1,6 +1,6 @@
 """R3: the margin of one account in one product, by SPAN's sixteen scenarios.
 
-    max(0, max(scan risk + calendar charge, short-option minimum) - option value + premium due)
+    max(0, max(scan risk + calendar charge, short-option minimum) - option value) + premium due
 
 The calendar charge is a share of the smaller of two sums: the maturities that are long, and those
 that are short. Were it always on the long sum, or always on the short, each holding's worst fill
@@ -22,13 +22,14 @@ PARTS: Final = 300  # of a centavo, in which thirds and percents are whole
 # A line is what one holding adds to each of these tests, at its worst fill.
 _CALM: Final = 16  # after the scenarios: no move at all, so that scan risk is never negative
 _MINIMUM: Final = 17
-_TESTS: Final = 18
+_FLOOR: Final = 18  # the premiums alone
+_TESTS: Final = 19
 _IF_LONG: Final = _TESTS  # the tests again, with its maturity charged for being long
 _IF_SHORT: Final = 2 * _TESTS
 _LENGTH: Final = 3 * _TESTS
 _EMPTY: Final = [0] * _LENGTH
 
-_FUTURE_LOSSES: Final = [-thirds * percent for thirds, _, percent in SCENARIOS] + [0, 0]
+_FUTURE_LOSSES: Final = [-thirds * percent for thirds, _, percent in SCENARIOS] + [0, 0, 0]
 
 
 class OptionRisk:
@@ -57,14 +58,14 @@ def option_line(risk: OptionRisk, position: int, premium: int, spread_percent: i
     tests = [calm + position * loss * PARTS for loss in risk.losses]
     tests.append(calm)
     tests.append(calm + max(-position, 0) * risk.minimum * PARTS)
+    tests.append(premium * PARTS)
     return _charged(tests, position * risk.exposure * spread_percent)
 
 
 def _charged(tests: list[int], charge_hundredths: int) -> list[int]:
     charge = charge_hundredths * (PARTS // 100)
-    if_long = [test + charge for test in tests]
-    if_short = [test - charge for test in tests]
-    if_long[_MINIMUM] = if_short[_MINIMUM] = tests[_MINIMUM]
+    if_long = [test + charge for test in tests[:_MINIMUM]] + tests[_MINIMUM:]
+    if_short = [test - charge for test in tests[:_MINIMUM]] + tests[_MINIMUM:]
     return tests + if_long + if_short
 
 

@@ -31,7 +31,7 @@ class Status(Query):
 
 
 class Series(Query):
-    """The listed series, with their prices, bands and open interest."""
+    """The listed series but options, with their prices, bands and open interest."""
 
     verb = "series"
     example = "DLR"
@@ -44,7 +44,8 @@ class Series(Query):
         house = clearing.house
         if self.product and self.product not in house.config["products"]:
             raise RuedaError(f"there is no product {self.product}")
-        listed = sorted(house.series.values(), key=lambda each: (each.product, each.expiry))
+        futures = [series for series in house.series.values() if series.option is None]
+        listed = sorted(futures, key=lambda each: (each.product, each.expiry))
         return [series_summary(house, s) for s in listed if self.product in (None, s.product)]
 
 
