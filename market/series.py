@@ -1,5 +1,6 @@
 """A product's series: their symbols, when they expire, and which are listed."""
 
+import re
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from typing import Final, NamedTuple
@@ -30,6 +31,12 @@ class Month(NamedTuple):
 def symbol(product: str, month: Month) -> str:
     """`DLR/MAR26`."""
     return f"{product}/{MONTH_CODES[month.month - 1]}{month.year % 100:02d}"
+
+
+def month_of(name: str) -> Month | None:
+    """The first month that a symbol names. Its expiry may fall in the next."""
+    found = re.search(rf"/[0-9]*({'|'.join(MONTH_CODES)})([0-9]{{2}})", name)
+    return Month(2000 + int(found[2]), MONTH_CODES.index(found[1]) + 1) if found else None
 
 
 ExpiryRule = Callable[[Month, Sequence[Calendar]], date]

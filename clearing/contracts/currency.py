@@ -18,23 +18,20 @@ def peso_rate(house: House, terms: dict[str, Any]) -> int:
     return taken or to_price(Decimal(terms["reference_rate"]))
 
 
-def _latest_date(house: House, name: str) -> str | None:
-    return max((day for day in house.fixings.get(name, {}) if day <= house.day.date), default=None)
-
-
 def missing_rate(house: House, series: Series) -> Fixing | None:
     """A day's MTM takes the latest rate. The final one waits for that of its own day."""
     if series.terms["currency"] == PESOS:
         return None
     name, today = series.terms["dollar_fixing"], house.day.date
-    latest = _latest_date(house, name)
-    if latest is None or (latest < today and series.expiry <= today):
-        return Fixing(name, today)
-    return None
+    waits = series.expiry <= today and today not in house.fixings.get(name, {})
+    return Fixing(name, today) if waits else None
 
 
 def take_rates(house: House) -> None:
-    for terms in house.config["products"].values():
-        name = terms["dollar_fixing"]
-        if terms["currency"] != PESOS and (latest := _latest_date(house, name)):
-            house.contracts.rates[name] = max(to_price(Decimal(house.fixings[name][latest])), 1)
+    products = house.config["products"].values()
+    for name in sorted(
+        {terms["dollar_fixing"] for terms in products if terms["currency"] != PESOS}
+    ):
+        values = house.fixings.get(name, {})
+        if latest := max((day for day in values if day <= house.day.date), default=None):
+            house.contracts.rates[name] = max(to_price(Decimal(values[latest])), 1)

@@ -7,7 +7,7 @@ of the expired position stays pledged.
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Final
+from typing import Final
 
 from clearing.risk.collateral import revalue, worth
 from clearing.risk.status import review
@@ -28,6 +28,10 @@ UNDELIVERED: Final = "undelivered"
 SELLER: Final = "seller"
 BUYER: Final = "buyer"
 _SIDES: Final = (SELLER, BUYER)
+_SHOWN: Final = (
+    *("delivery", "symbol", "due", *_SIDES),
+    *("contracts", "security", "nominal", "price", "currency"),
+)
 
 
 def oblige_holders(house: House, series: Series, price: int) -> None:
@@ -58,7 +62,7 @@ def oblige(
     calendar = house.calendars[terms["calendar"]] if terms["calendar"] else house.calendar()
     house.contracts.last_delivery_id += 1
     delivery = {
-        "id": f"D{house.contracts.last_delivery_id}",
+        "delivery": f"D{house.contracts.last_delivery_id}",
         "symbol": series.symbol,
         "due": calendar.after(date.fromisoformat(series.expiry), terms["days"]).isoformat(),
         SELLER: seller.name,
@@ -75,11 +79,11 @@ def oblige(
         "pesos_a_point": worth(series, contracts * PRICE_SCALE),
         "penalty_percent": terms["penalty_percent"],
     }
-    house.contracts.deliveries[delivery["id"]] = delivery
+    house.contracts.deliveries[delivery["delivery"]] = delivery
     for side, account in zip(_SIDES, (seller, buyer), strict=True):
         _pledge(house, account, delivery["pledge"])
         part = in_units(*_part_of(delivery, side))
-        text = f"{delivery['id']}: {account.name} owes {part} by {delivery['due']}"
+        text = f"{delivery['delivery']}: {account.name} owes {part} by {delivery['due']}"
         house.notify(account.agent.name, codes.DELIVERY_DUE, f"{text}, for {series.symbol}")
 
 
@@ -114,7 +118,7 @@ def take_cash(house: House, arguments: Row) -> Row:
 
 def _take(house: House, delivery: Row, side: str) -> Row:
     if side not in delivery["waiting_for"]:
-        raise RuedaError(f"the {side}'s part of {delivery['id']} is already in")
+        raise RuedaError(f"the {side}'s part of {delivery['delivery']} is already in")
     delivery["waiting_for"] = [each for each in delivery["waiting_for"] if each != side]
     _post_part(house, delivery, side, side, inward=True)
     if delivery["waiting_for"]:
@@ -128,16 +132,16 @@ def _take(house: House, delivery: Row, side: str) -> Row:
 def _post_part(house: House, delivery: Row, side: str, party: str, inward: bool) -> None:
     asset, amount = _part_of(delivery, side)
     agent = house.accounts[delivery[party]].agent.name
-    held = book(ledger.DELIVERY, delivery["id"])
+    held = book(ledger.DELIVERY, delivery["delivery"])
     signed = amount if inward else -amount
-    house.post(f"delivery {delivery['id']}", agent, ledger.BANK, held, signed, asset)
+    house.post(f"delivery {delivery['delivery']}", agent, ledger.BANK, held, signed, asset)
 
 
 def fail(house: House, arguments: Row) -> Row:
     """Settle in cash. Whoever failed pays the cost of replacing the trade, and a penalty."""
     delivery = _open_delivery(house, arguments["delivery"])
     if not _is_overdue(house, delivery):
-        raise RuedaError(f"{delivery['id']} is not late until the close of {delivery['due']}")
+        raise RuedaError(f"{delivery['delivery']} is not late until the close of {delivery['due']}")
     agreed = Fraction(delivery["price"])
     rise = Fraction(to_price(Decimal(arguments["price"])), PRICE_SCALE) - agreed
     penalty = agreed * Fraction(delivery["penalty_percent"]) / 100
@@ -151,19 +155,19 @@ def fail(house: House, arguments: Row) -> Row:
     for side, amount in ((SELLER, -seller_pays), (BUYER, seller_pays)):
         account = house.accounts[delivery[side]]
         target = book(ledger.SETTLEMENT, account.name)
-        memo = f"failed delivery {delivery['id']}"
+        memo = f"failed delivery {delivery['delivery']}"
         house.post(memo, account.agent.name, ledger.VARIATION, target, amount)
     return _finish(house, delivery, "failed", seller_pays)
 
 
 def _finish(house: House, delivery: Row, status: str, seller_pays: int = 0) -> Row:
-    del house.contracts.deliveries[delivery["id"]]
+    del house.contracts.deliveries[delivery["delivery"]]
     row = row_of(house, delivery) | {"status": status, "seller_pays": money_text(seller_pays)}
     house.file("delivery", "", row)
     for side in _SIDES:
         account = house.accounts[delivery[side]]
         _pledge(house, account, -delivery["pledge"])
-        house.notify(account.agent.name, codes.DELIVERY_CLOSED, f"{delivery['id']}: {status}")
+        house.notify(account.agent.name, codes.DELIVERY_CLOSED, f"{delivery['delivery']}: {status}")
     _review_sides(house, delivery)
     return row
 
@@ -200,19 +204,8 @@ def _review_sides(house: House, delivery: Row) -> None:
         review(house, agent)
 
 
-def row_of(house: House, delivery: Row) -> dict[str, Any]:
-    shown = (
-        "id",
-        "symbol",
-        "due",
-        *_SIDES,
-        "contracts",
-        "security",
-        "nominal",
-        "price",
-        "currency",
-    )
-    return {key: delivery[key] for key in shown} | {
+def row_of(house: House, delivery: Row) -> Row:
+    return {key: delivery[key] for key in _SHOWN} | {
         "amount": money_text(delivery["amount"]),
         "selling_agent": house.accounts[delivery[SELLER]].agent.name,
         "buying_agent": house.accounts[delivery[BUYER]].agent.name,

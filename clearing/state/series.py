@@ -82,8 +82,6 @@ class Series:
         # `clearing.day.listing` derives these from the product and the closing price.
         self.terms: dict[str, Any] = {}
         self.size = 1
-        self.rate = PRICE_SCALE  # pesos for one unit of its currency
-        self.margin_price = 0  # if not 0, every contract is margined at this price
         self.rate = PRICE_SCALE  # pesos for one unit of its currency, as a price
         self.tick = 1
         self.lowest_price = 1

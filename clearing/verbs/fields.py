@@ -50,12 +50,6 @@ SignedPrice = Annotated[
     _PLAIN,
     _AS_TEXT,
 ]
-SignedPrice = Annotated[
-    Decimal,
-    Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=PRICE_DECIMALS),
-    _PLAIN,
-    _AS_TEXT,
-]
 FixingValue = Annotated[
     Decimal, Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=20), _PLAIN, _AS_TEXT
 ]

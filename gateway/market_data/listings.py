@@ -10,6 +10,7 @@ from gateway.market_data.prices import MAX_WATCHED
 from gateway.market_data.screen import Screen, Series
 from gateway.members import Member
 from market import codes
+from market.series import month_of
 
 SERIES_IN_A_LIST: Final = 100
 _RIGHTS: Final = {"OP": 0, "OC": 1}  # PutOrCall (201), by how a CFI code opens
@@ -118,10 +119,11 @@ class Listings:
     def _describe(self, series: Series) -> dict[int, Any]:
         details = series.details
         expiry, tick = write_date(details["expiry"]), write_price(details["tick"])
+        month = month_of(series.symbol)
         return {
             55: series.symbol,
             461: details["cfi"],
-            200: expiry[:6],
+            200: f"{month.year}{month.month:02d}" if month else expiry[:6],
             541: expiry,
             201: _RIGHTS.get(details["cfi"][:2]),
             202: write_optional_price(details.get("strike")),

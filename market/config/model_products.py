@@ -49,7 +49,7 @@ class Product(Section):
     dollar_fixing: Name = "A3500"
     """Pesos for one dollar: it converts a dollar-quoted contract, and enters a cross rate."""
     reference_rate: Price | None = None
-    """Stands for `dollar_fixing` in the margin, until a settlement has had one."""
+    """Stands for `dollar_fixing` until a settlement has had one."""
     cfi: Cfi = "FXXXSX"
     months: Annotated[int, Field(strict=True, ge=1, le=120)]
     listing_rule: Literal["monthly", "weekly"] = "monthly"

@@ -39,6 +39,13 @@ export const MARKET = [
 ];
 
 export const RISK = [
+  {
+    title: "Deliveries",
+    query: "deliveries",
+    columns: ["delivery", "symbol", "due", "seller", "buyer", "nominal", "amount", "currency", "status", "waiting_for"],
+    rowActions: ["deliver", "pay-delivery", "fail-delivery"],
+    everySeconds: 5,
+  },
   { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
   { title: "Defaults", query: "defaults", columns: ["date", "agent", "to", "loss"], everySeconds: 5 },
 ];

@@ -78,3 +78,9 @@ def test_a_weekly_on_a_holiday_expires_on_the_next_business_day(data):
     calendars = data.calendars_of(data.products["DLR-W"])
     listed = series.weekly("DLR-W", "last-business-day", series.Month(2026, 7), calendars)
     assert listed[0] == ("DLR-W/10JUL26", date(2026, 7, 13))
+
+
+def test_a_symbol_names_its_month():
+    names = ("BAR/MAY26", "DLR-W/06MAR26", "DLR/DIC26 1520 C", "DLR/ABR27/MAY27", "SWAP/1Y")
+    months = [(2026, 5), (2026, 3), (2026, 12), (2027, 4), None]
+    assert [series.month_of(name) for name in names] == months

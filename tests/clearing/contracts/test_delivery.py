@@ -59,7 +59,7 @@ def test_the_margin_stays_pledged_until_both_parts_are_in(floor):
     assert floor.do("deliver", delivery="D1")["status"] == "delivered"
     floor.do("withdraw", account="ALFA-C1", amount="10000000")
     assert (floor.do("deliveries"), in_delivery(floor)) == ([], [])
-    assert [row["id"] for row in floor.do("deliveries", finished=True)] == ["D1"]
+    assert [row["delivery"] for row in floor.do("deliveries", finished=True)] == ["D1"]
 
 
 def test_a_late_side_is_blocked_until_it_delivers(floor):

@@ -109,8 +109,8 @@ def test_every_future_pays_what_the_circular_says(new_market, tmp_path):
         "AL30D/MAR26": ("USD", "6100.00"),
     }
     for row in due.values():
-        market.command("deliver", delivery=row["id"])
-        assert market.command("pay-delivery", delivery=row["id"])["status"] == "delivered"
+        market.command("deliver", delivery=row["delivery"])
+        assert market.command("pay-delivery", delivery=row["delivery"])["status"] == "delivered"
     market.stop()
     market.verify()
 

@@ -97,3 +97,11 @@ def test_the_final_payment_waits_for_its_own_days_rate():
     assert floor.house.day.missing == ["the A3500 fixing of 2020-04-16, at which WTI/ABR20 is paid"]
     floor.do("fixing", name="A3500", date="2020-04-16", value="65.5")
     assert statement(floor, "ALFA") == ("-26200.00", "0.00")
+
+
+def test_a_market_that_has_never_had_a_fixing_pays_a_days_mtm_at_the_reference_rate():
+    floor = Floor(date="2020-04-20")
+    floor.trade("ALFA", "BETA", 1, "2.37", WTI)
+    floor.close_at("-37.63", WTI)
+    (row,) = floor.do("mtm", agent="ALFA")
+    assert (row["currency"], row["rate"], row["mtm"]) == ("USD", "1400", "-560000.00")
