@@ -7,6 +7,7 @@ contracts/  what sets one future apart: final prices, bands, currency, delivery,
 day/        the calendar, the opening, the close and the settlement
 risk/       collateral, the cupo, and what an agent may do
 default/    the loss that an agent leaves, and who bears it
+equities/   the Colombian segment: repos, loans and cash trades made elsewhere
 state/      what all of those work on; snapshot.py saves it
 
 verbs/, reports.py, history.py and gauges.py show the core to the operator.

@@ -8,6 +8,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from clearing.contracts.final_price import fixings_read
 from clearing.core import Clearing
 from clearing.day.session import phase_of
+from clearing.equities import gauges as equities
 from clearing.reports import settlement_status
 from clearing.risk.collateral import dues_of
 from clearing.risk.status import status_of
@@ -45,6 +46,7 @@ def families(clearing: Clearing) -> list[Metric]:
         refusals,
         *_of_agents(house),
         *_of_market(house),
+        *equities.families(house),
     ]
 
 

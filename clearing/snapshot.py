@@ -7,6 +7,7 @@ from clearing.commands.configure import load_settings
 from clearing.commands.membership import take_terms
 from clearing.day.listing import derive
 from clearing.day.session import phase_of
+from clearing.equities import setup as equities
 from clearing.options.strikes import read_symbol
 from clearing.state.exposure import Amendment, Holding, Order
 from clearing.state.house import House
@@ -64,6 +65,7 @@ def snapshot_of(house: House) -> State:
         "day": _copy(vars(house.day)),
         "contracts": _copy(vars(house.contracts)),
         "agenda": _agenda_copy(vars(house.agenda)),
+        "equities": house.equities.snapshot(),
         "ledger": {name: dict(balances) for name, balances in house.ledger.books.items()},
         "series": {
             symbol: {"product": each.product, "expiry": each.expiry, **_fields(each, _SERIES)}
@@ -152,6 +154,7 @@ def restore_house(state: State) -> House:
         _fill(series, _SERIES, saved)
         derive(house, series)
     _restore_members(house, state)
+    equities.restore(house, state["equities"])
     for row in state["orders"]:
         _restore_order(house, row)
     for name, saved in state["accounts"].items():

@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from clearing.commands.table import COMMANDS
 from clearing.day.schedule import run_due_step
+from clearing.equities.review import block_late_payers
 from clearing.state.house import House
 from clearing.state.plain import Row
 from market.errors import RuedaError
@@ -49,6 +50,7 @@ def _work(house: House) -> None:
     while not agenda.waiting:
         if house.config and run_due_step(house):
             continue
+        block_late_payers(house)
         if not agenda.queue:
             return
         command = agenda.queue[0]

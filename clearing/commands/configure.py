@@ -6,6 +6,8 @@ from clearing.commands import changes, membership
 from clearing.day import listing
 from clearing.day.schedule import STEPS, time_of, working_day
 from clearing.day.session import announce_phase
+from clearing.equities import setup as equities
+from clearing.equities.review import review_segment
 from clearing.options.listing import list_standing
 from clearing.risk.collateral import centavos, revalue
 from clearing.risk.status import review_all
@@ -23,6 +25,7 @@ def apply(house: House, arguments: Row) -> Row:
         _found(house, new, arguments.get("date"), arguments.get("time_s") or house.day.unix_s)
         return {"changed": ["the market is new"], "kept": []}
     changes.check_safe(house, new)
+    equities.check_change(house, new)
     if new != old:
         changes.drop_overrides(house, new)
         house.config = new
@@ -77,6 +80,7 @@ def _take_up(house: House) -> None:
     listing.list_series(house, working_day(house))
     list_standing(house)
     membership.update(house)
+    equities.take_up(house)
     for agent in house.agents.values():
         agent.recount()
     for account in house.accounts.values():
@@ -106,6 +110,7 @@ def _set_holiday(house: House, arguments: Row, closed: bool) -> Row:
     listing.load_calendars(house)
     listing.move_expiries(house)
     listing.refresh(house)
+    review_segment(house)
     moved = [
         f"{symbol} now expires on {series.expiry}"
         for symbol, series in house.series.items()

@@ -1,7 +1,11 @@
 """Money in and out: collateral (S3) and payments (S4)."""
 
+from collections.abc import Callable
 from datetime import date
+from typing import NamedTuple
 
+from clearing.equities import exposure as equities
+from clearing.equities import limits as equity_limits
 from clearing.risk import collateral
 from clearing.risk.collateral import centavos, lodged
 from clearing.risk.status import review
@@ -11,21 +15,41 @@ from clearing.state.house import House
 from clearing.state.ledger import BANK, PESOS, book
 from clearing.state.members import Account, Agent
 from clearing.state.plain import Row
+from market.config.model_equities import COLOMBIAN_PESOS
 from market.errors import RuedaError
 from market.units import money_text
 
 
-def _check_lodging(house: House, arguments: Row) -> tuple[Account, str]:
-    """The account, and the owner of the book: the account itself, or its agent."""
-    name, fund, asset = arguments["account"], arguments["fund"], arguments["asset"]
+class _Valuation(NamedTuple):
+    """A segment's view of the books. What another segment takes is worth nothing in it."""
+
+    currency: str
+    value_of: Callable[[House, str, int], int]
+    lodged: Callable[[House, str, str], int]
+    free: Callable[[House, Account, str, str], int]
+
+
+def _valuation(house: House, asset: str) -> _Valuation:
+    if equities.takes(house, asset):
+        return _Valuation(COLOMBIAN_PESOS, equities.value_of, equities.lodged, equity_limits.free)
+    return _Valuation(PESOS, collateral.value_of, lodged, _free)
+
+
+def _check_lodging(house: House, arguments: Row) -> tuple[Account, str, str]:
+    """The account, the owner of the book (the account itself, or its agent), and the asset."""
+    name, fund = arguments["account"], arguments["fund"]
     if fund != ledger.MARGIN and name in house.agents:
         name = house.agents[name].own_account
     account = house.account_named(name)
     if fund != ledger.MARGIN and not account.is_own():
         raise RuedaError(f"the {fund} fund is the agent's: name {account.agent.name}")
-    if asset != PESOS and asset not in house.config["assets"]:
-        taken = ", ".join([PESOS, *house.config["assets"]])
-        raise RuedaError(f"{asset} is not taken as collateral; these are: {taken}")
+    owner = account.name if fund == ledger.MARGIN else account.agent.name
+    in_equities = equity_limits.has_book(house, fund, owner)
+    asset = arguments["asset"] or (COLOMBIAN_PESOS if in_equities else PESOS)
+    taken = [PESOS, *house.config["assets"]]
+    taken += [COLOMBIAN_PESOS, *house.equities.saved.assets] if in_equities else []
+    if asset not in taken:
+        raise RuedaError(f"{asset} is not taken as collateral; these are: {', '.join(taken[:100])}")
     market = house.config["market"]
     opens, closes = market["collateral_opens"], market["collateral_closes"]
     today, hour = house.now.split("T")
@@ -36,15 +60,17 @@ def _check_lodging(house: House, arguments: Row) -> tuple[Account, str]:
             f"collateral moves from {opens[:5]} to {closes[:5]} on business days (EX-81 §8.2), "
             f"and it is {hour[:5]} on {today}"
         )
-    return account, account.name if fund == ledger.MARGIN else account.agent.name
+    return account, owner, asset
 
 
 def _memo(what: str, arguments: Row) -> str:
     return f"{what} {arguments['reference']}" if arguments["reference"] else what
 
 
-def _lodge(house: House, account: Account, owner: str, arguments: Row, units: int) -> Row:
-    fund, asset = arguments["fund"], arguments["asset"]
+def _lodge(
+    house: House, account: Account, owner: str, asset: str, arguments: Row, units: int
+) -> Row:
+    fund, valuation = arguments["fund"], _valuation(house, asset)
     memo = _memo("deposit" if units > 0 else "withdrawal", arguments)
     house.post(memo, account.agent.name, BANK, book(fund, owner), units, asset)
     collateral.revalue(house, account)
@@ -54,29 +80,31 @@ def _lodge(house: House, account: Account, owner: str, arguments: Row, units: in
         "fund": fund,
         "asset": asset,
         "balance": money_text(house.ledger.balance(book(fund, owner), asset)),
-        "collateral": money_text(lodged(house, fund, owner)),
-        "free": money_text(_free(house, account, fund, owner)),
+        "collateral": money_text(valuation.lodged(house, fund, owner)),
+        "free": money_text(valuation.free(house, account, fund, owner)),
     }
 
 
 def deposit(house: House, arguments: Row) -> Row:
-    account, owner = _check_lodging(house, arguments)
-    return _lodge(house, account, owner, arguments, centavos(arguments["amount"]))
+    account, owner, asset = _check_lodging(house, arguments)
+    return _lodge(house, account, owner, asset, arguments, centavos(arguments["amount"]))
 
 
 def withdraw(house: House, arguments: Row) -> Row:
-    account, owner = _check_lodging(house, arguments)
-    fund, asset, units = arguments["fund"], arguments["asset"], centavos(arguments["amount"])
+    account, owner, asset = _check_lodging(house, arguments)
+    fund, units = arguments["fund"], centavos(arguments["amount"])
     held = house.ledger.balance(book(fund, owner), asset)
     if units > held:
         raise RuedaError(f"{owner} has lodged only {in_units(asset, held)}")
-    value = collateral.value_of(house, asset, held) - collateral.value_of(
-        house, asset, held - units
-    )
-    free = _free(house, account, fund, owner)
+    currency, value_of, _, free_in = _valuation(house, asset)
+    value = value_of(house, asset, held) - value_of(house, asset, held - units)
+    free = free_in(house, account, fund, owner)
     if value > free:
-        raise RuedaError(f"{owner} has {pesos(free)} free, and this would take {pesos(value)}")
-    return _lodge(house, account, owner, arguments, -units)
+        raise RuedaError(
+            f"{owner} has {in_units(currency, free)} free, "
+            f"and this would take {in_units(currency, value)}"
+        )
+    return _lodge(house, account, owner, asset, arguments, -units)
 
 
 def _free(house: House, account: Account, fund: str, owner: str) -> int:

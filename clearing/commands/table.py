@@ -17,6 +17,7 @@ from clearing.commands import (
 )
 from clearing.contracts import adjustments, delivery
 from clearing.default import procedure
+from clearing.equities import custody, imports, legs, registration
 from clearing.state.house import House
 from clearing.state.plain import Row
 
@@ -83,6 +84,18 @@ COMMANDS: Final = {
     "rejoin": Handler(limits.rejoin, _agent),
     "close-out": Handler(procedure.begin_close_out, procedure.finish_close_out),
     "default": Handler(procedure.declare, procedure.work_through),
+    "import-equity-assets": Handler(imports.import_assets),
+    "import-equity-credits": Handler(imports.import_credits),
+    "import-equity-curve": Handler(imports.import_curve),
+    "import-equity-prices": Handler(imports.import_prices),
+    "import-equity-trades": Handler(registration.import_trades),
+    "set-equity-price": Handler(imports.set_price),
+    "settle-equity": Handler(legs.confirm),
+    "annul-equity": Handler(legs.annul),
+    "release-equity": Handler(legs.release),
+    "declare-dividend": Handler(legs.declare_dividend),
+    "create-package": Handler(custody.create),
+    "move-package": Handler(custody.move),
     "reset-session": Handler(access.reset_session),
     "set-password": Handler(access.set_password),
     "disable-session": Handler(access.disable_session),

@@ -4,6 +4,7 @@ from datetime import date
 
 from clearing.contracts.delivery import block_late_agents
 from clearing.day.listing import list_series
+from clearing.equities import day as equities
 from clearing.options.listing import list_standing
 from clearing.risk.collateral import Dues, dues_of, square
 from clearing.risk.status import IN_DEFAULT, UNPAID, review_all
@@ -42,6 +43,7 @@ def open_market(house: House) -> None:
             square(house, agent)
         if any(dues) and IN_DEFAULT not in agent.standing.blocks:
             agent.standing.blocks[UNPAID] = f"unpaid at the opening: {describe(dues)}"
+    equities.open_day(house)
     review_all(house)
 
 

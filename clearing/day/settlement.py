@@ -5,6 +5,7 @@ from clearing.contracts import adjustments, currency, delivery
 from clearing.day import listing, papers
 from clearing.day.prices import note_what_is_missing, screen_trades, todays_prices
 from clearing.day.session import describe
+from clearing.equities import day as equities
 from clearing.options.closing import take_marks
 from clearing.options.exercise import exercise_expiring
 from clearing.options.listing import delist_idle
@@ -58,6 +59,7 @@ def settle(house: House) -> None:
     review_all(house)
     for agent in house.agents.values():
         _issue_statement(house, agent, mtm)
+    equities.file_statements(house)
 
 
 def _settle_account(house: House, account: Account, prices: dict[str, ClosingPrice]) -> int:

@@ -12,6 +12,7 @@ from clearing.default.loss import (
     layers_of,
     report,
 )
+from clearing.equities.setup import check_receiver
 from clearing.risk.collateral import lodged, revalue, seize, unsettled
 from clearing.risk.status import IN_DEFAULT, UNPAID, review, review_all
 from clearing.state import ledger
@@ -43,6 +44,7 @@ def _check_default(house: House, arguments: Row) -> tuple[Agent, Agent]:
     agent, receiver = _parties(house, arguments)
     if len(agent.accounts) > 1 and receiver.terms["kind"] == "participante-directo":
         raise RuedaError(f"{receiver.name} is a Participante Directo, and cannot take clients")
+    check_receiver(house, agent, receiver)
     return agent, receiver
 
 
@@ -155,6 +157,7 @@ def _port_clients(house: House, agent: Agent, receiver: Agent) -> None:
     for account in clients:
         receiver.accounts[account.name] = agent.accounts.pop(account.name)
         account.agent = receiver
+        revalue(house, account)
     agent.standing.special_cupos = {}
     agent.recount()
     receiver.recount()

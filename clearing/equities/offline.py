@@ -1,7 +1,6 @@
 """Margins a file of trades with no market running: what `rueda margin` prints."""
 
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -69,22 +68,9 @@ def read_portfolios(path: Path, terms: Terms, spelling: Spelling) -> dict[str, P
                 raise mistake(row, f"{row['account']} is not {row['account_type']} in earlier rows")
             if row["asset"] not in terms.assets:
                 raise mistake(row, f"{row['asset']} is not in the file of assets")
-            portfolio.positions.append(_position(row))
+            sign = BUY if row["side"] == "buy" else SELL
+            portfolio.positions.append(parameters.position_from(row, sign))
     return dict(sorted(portfolios.items()))
-
-
-def _position(row: Row) -> Position:
-    return Position(
-        kind=row["kind"],
-        asset=row["asset"],
-        sign=BUY if row["side"] == "buy" else SELL,
-        quantity=row["quantity"],
-        price=Decimal(row["price"]),
-        settles=date.fromisoformat(row["settles"]),
-        traded=row["traded"] and date.fromisoformat(row["traded"]),
-        premium=Decimal(row["premium"]),
-        trade=row["trade"] or f"row {row['row']}",
-    )
 
 
 def margins(portfolios: dict[str, Portfolio], terms: Terms) -> list[Row]:

@@ -1,10 +1,11 @@
-"""From the rows of the parameter files, as plain data, to what the margin takes."""
+"""From the rows of the files, as plain data, to what the margin takes."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from clearing.equities.margin.terms import Asset, Credit, Curve
+from clearing.equities.margin.terms import Asset, Credit, Curve, Position
 from market.errors import RuedaError
 
 Row = dict[str, Any]
@@ -74,3 +75,17 @@ def credits_from(rows: Sequence[Row], assets: Mapping[str, Asset]) -> list[Credi
 def curve_from(rows: Iterable[Row]) -> Curve:
     points = once(rows, lambda row: row["days"], "days")
     return Curve({row["days"]: _share(row["rate"]) for row in points})
+
+
+def position_from(row: Row, sign: int) -> Position:
+    return Position(
+        kind=row["kind"],
+        asset=row["asset"],
+        sign=sign,
+        quantity=row["quantity"],
+        price=Decimal(row["price"]),
+        settles=date.fromisoformat(row["settles"]),
+        traded=row["traded"] and date.fromisoformat(row["traded"]),
+        premium=Decimal(row["premium"]),
+        trade=row["trade"] or f"row {row['row']}",
+    )

@@ -5,6 +5,7 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
 
+from clearing.equities import exposure as equities
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import PESOS, book
@@ -29,6 +30,8 @@ def unit_value(house: House, asset: str) -> Fraction:
     """The pesos that one unit counts for."""
     if asset == PESOS:
         return Fraction(1)
+    if asset not in house.config["assets"]:  # it is the equities segment's
+        return Fraction(0)
     haircut = Fraction(house.config["assets"][asset]["haircut_percent"])
     return Fraction(asset_price(house, asset)) * (100 - haircut) / 100
 
@@ -43,6 +46,8 @@ def lodged(house: House, kind: str, owner: str) -> int:
 
 
 def revalue(house: House, account: Account) -> None:
+    if account.name in house.equities.accounts:
+        equities.revalue(house, account.name)
     pledged = house.contracts.pledged.get(account.name, 0)
     account.collateral = lodged(house, ledger.MARGIN, account.name) - pledged
 

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from clearing.equities import limits as equities
 from clearing.risk.collateral import called, centavos, debit_of, dues_of, lodged
 from clearing.risk.cupo import dollar_rate, update_cupos
 from clearing.state import ledger
@@ -36,6 +37,7 @@ def review(house: House, agent: Agent) -> None:
     agent.debit = debit_of(house, agent)
     if UNPAID in agent.standing.blocks and not any(dues_of(house, agent)):
         del agent.standing.blocks[UNPAID]
+    equities.watch(house, agent)
     before = agent.cupo.amount
     update_cupos(house, agent)
     if before and agent.cupo.amount != before:
@@ -89,6 +91,8 @@ def _bar(house: House, agent: Agent) -> tuple[str, str]:
     held = lodged(house, ledger.INITIAL, agent.name)
     if held < required:
         return codes.NO_INITIAL_GUARANTEE, f"lodged {pesos(held)}, required {pesos(required)}"
+    if lacking := equities.lacking_guarantee(house, agent):
+        return codes.NO_INITIAL_GUARANTEE, lacking
     return "", ""
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from clearing.equities.state import Segment
 from clearing.state.exposure import Holding, Order
 from clearing.state.ledger import PESOS, Ledger
 from clearing.state.members import Account, Agent, Session, Trade
@@ -37,6 +38,7 @@ class House:
         self.accounts: dict[str, Account] = {}
         self.sessions: dict[str, Session] = {}
         self.ledger = Ledger()
+        self.equities = Segment()
         self.options = Options()
 
         self.orders: dict[int, Order] = {}

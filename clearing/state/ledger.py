@@ -9,6 +9,7 @@ PESOS: Final = "ARS"
 
 # An account's books.
 MARGIN: Final = "margin"  # its Fondo I
+HELD: Final = "held"  # the shares of the repos in which it is the buyer
 SETTLEMENT: Final = "settlement"  # MTM to be paid: negative when it is owed to the house
 
 # An agent's books. The first three are Fondo I too.

@@ -2,12 +2,22 @@
 
 from typing import Final
 
-from clearing.verbs import access, agents, contracts, default, market, money, options, papers
+from clearing.verbs import (
+    access,
+    agents,
+    contracts,
+    default,
+    equities,
+    market,
+    money,
+    options,
+    papers,
+)
 from clearing.verbs.verb import Verb
 
 VERBS: Final[dict[str, type[Verb]]] = {
     verb.verb: verb
-    for module in (market, agents, money, contracts, default, options, papers, access)
+    for module in (market, agents, money, contracts, default, options, equities, papers, access)
     for verb in vars(module).values()
     if isinstance(verb, type) and issubclass(verb, Verb) and "verb" in vars(verb)
 }

@@ -22,7 +22,11 @@ class Deposit(Command):
     positional = ("account", "amount")
     account: Name = Field(description="The account; for one of an agent's funds, the agent.")
     amount: Amount = Field(description="In units of the asset.")
-    asset: Name = Field("ARS", description="One of those that `assets` lists.")
+    asset: Name | None = Field(
+        None,
+        description="One that `assets` or `equity-assets` lists. By default pesos: COP for an "
+        "account of the equities segment, else ARS.",
+    )
     fund: Literal["margin", "initial", "extraordinary", "fund-1", "fund-2"] = Field(
         "margin",
         description="The account's margin, or the agent's Garantía Inicial, extraordinary margin, "
@@ -102,7 +106,7 @@ class Balances(Query):
         names = sorted(books.books)
         if self.agent:
             (agent,) = chosen_agents(clearing, self.agent)
-            kinds = (ledger.MARGIN, ledger.SETTLEMENT)
+            kinds = (ledger.MARGIN, ledger.HELD, ledger.SETTLEMENT)
             names = [ledger.book(kind, account) for account in agent.accounts for kind in kinds]
             names += [ledger.book(fund, agent.name) for fund in ledger.AGENT_FUNDS]
         return [

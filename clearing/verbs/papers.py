@@ -55,6 +55,8 @@ class Positions(Query):
     date: Day | None = Field(None, description="A settled day; by default now.")
 
     def answer(self, clearing: "Clearing", history: "History") -> Any:
+        from clearing.equities.reports import net_positions
+
         if self.date:
             agent = _known(clearing, history, self.agent)
             rows = history.rows("position", _settled_day(history, self.date), agent)
@@ -64,7 +66,7 @@ class Positions(Query):
             for agent in chosen_agents(clearing, self.agent)
             for each in sorted(agent.holdings(), key=lambda h: (h.account.name, h.series.expiry))
             if each.position
-        ]
+        ] + net_positions(clearing.house, chosen_agents(clearing, self.agent))
 
 
 class Statement(Query):
@@ -77,6 +79,7 @@ class Statement(Query):
     date: PastDay = None
 
     def answer(self, clearing: "Clearing", history: "History") -> Any:
+        from clearing.equities.day import STATEMENT_LINE
         from clearing.reports import why_held
 
         house = clearing.house
@@ -87,11 +90,13 @@ class Statement(Query):
         found = history.rows("statement", day, self.agent)
         if not found:
             raise RuedaError(f"{self.agent} has no statement for {day}")
-        lines = history.rows("account", day, self.agent)
-        accounts = [
-            {key: line[key] for key in line if key not in ("date", "agent")} for line in lines
-        ]
-        return found[0] | {"accounts": accounts}
+
+        def lines(kind: str) -> list[dict[str, Any]]:
+            rows = history.rows(kind, day, self.agent)
+            return [{key: row[key] for key in row if key not in ("date", "agent")} for row in rows]
+
+        in_cop = lines(STATEMENT_LINE)
+        return found[0] | {"accounts": lines("account")} | ({"equities": in_cop} if in_cop else {})
 
 
 class Mtm(Query):

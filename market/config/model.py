@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from market.calendar import Calendar
 from market.config.machine import FixListener, HttpListener, KafkaSettings, Storage
 from market.config.model_agents import Agent, Operator
+from market.config.model_equities import Equities
 from market.config.model_products import Asset, Product
 from market.config.model_values import (
     Amount,
@@ -91,6 +92,7 @@ class _Venue(Section):
     products: dict[Name, Product] = Field(default_factory=dict, max_length=1000)
     agents: dict[Name, Agent] = Field(default_factory=dict, max_length=100_000)
     operators: dict[Name, Operator] = Field(default_factory=dict, max_length=1000)
+    equities: Equities | None = None
 
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
@@ -100,6 +102,8 @@ class _Venue(Section):
                 _known(calendar, self.calendars, "products", code, "calendars")
             if product.delivery is not None and product.delivery.calendar is not None:
                 _known(product.delivery.calendar, self.calendars, "products", code, "delivery")
+        if self.equities is not None:
+            self.equities.check_names(self.agents, self.calendars, self.assets)
         segments = {segment.name: segment for segment in self.limits.segments}
         for name, agent in self.agents.items():
             if agent.segment is not None:

@@ -1,16 +1,21 @@
 """The equities segment's commands that read files: `rueda margin`, and the imports."""
 
 import enum
+import inspect
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from market.errors import RuedaError
 from rueda.cli.files import DateOrder, DecimalMark
-from rueda.cli.ops import AsCsv, AsJson
+from rueda.cli.ops import AsCsv, AsJson, CommandId, send
 from rueda.cli.output import show, show_csv
+
+if TYPE_CHECKING:
+    from clearing.verbs.equities import ImportRows
 
 
 class PercentCells(enum.StrEnum):
@@ -92,3 +97,39 @@ def _session(text: str) -> date:
             f"--date {text!r} is not one date from {FIRST_YEAR} to {LAST_YEAR}; write YYYY-MM-DD"
         )
     return days.pop()
+
+
+def imports() -> dict[str, Callable[..., None]]:
+    """By verb: its subcommand, which reads the rows from a file."""
+    from clearing.verbs.equities import ImportRows
+
+    return {verb.verb: _import(verb) for verb in ImportRows.__subclasses__()}
+
+
+def _import(verb: "type[ImportRows]") -> Callable[..., None]:
+    def run(
+        file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, text or a workbook.")],
+        date_order: _DateOrder = None,
+        decimal: _DecimalMark = None,
+        percent: _Percent = None,
+        dry_run: Annotated[
+            bool, typer.Option("--dry-run", help="Show every row as read, and send nothing.")
+        ] = False,
+        reason: Annotated[str, typer.Option(metavar="TEXT", help="Why, for the audit trail.")] = "",
+        command_id: CommandId = None,
+        as_json: AsJson = False,
+    ) -> None:
+        from clearing.equities.files import Spelling, naming, read_rows
+
+        rows = read_rows(file, verb.line, Spelling(date_order, decimal, percent))
+        if dry_run:
+            show(rows, as_json=as_json)
+            return
+        with naming(file):
+            result = send(verb.verb, {"rows": rows}, reason=reason, command_id=command_id)
+        show(result, as_json=as_json)
+
+    columns = ", ".join(name for name, each in verb.line.model_fields.items() if each.is_required())
+    example = f"Example: rueda ops {verb.verb} {verb.example}"
+    run.__doc__ = f"{inspect.getdoc(verb)}\n\nColumns, at least: {columns}.\n\n{example}"
+    return run

@@ -51,6 +51,9 @@ def init(
             metavar="N", min=0, max=MAX_LOAD_AGENTS, help="More agents for load tests: LOAD001..."
         ),
     ] = 0,
+    equities: Annotated[
+        bool, typer.Option("--equities", help="A Colombian equities market, in place of futures.")
+    ] = False,
 ) -> None:
     """Write the sandbox's configuration, to run as it is or to edit into a real market.
 
@@ -61,7 +64,13 @@ def init(
 
     if folder.exists() and (present := config_files(folder)):
         raise RuedaError(f"{present[0]} already exists, so nothing was written")
-    contents = {path.name: path.read_text("utf-8") for path in config_files(sandbox_folder())}
+    sources = config_files(sandbox_folder())
+    if equities:
+        sources = [path for path in sources if path.stem in ("machine", "operators")]
+        sources += sorted((sandbox_folder() / "equities").iterdir())
+    if present := [folder / path.name for path in sources if (folder / path.name).exists()]:
+        raise RuedaError(f"{present[0]} already exists, so nothing was written")
+    contents = {path.name: path.read_text("utf-8") for path in sources}
     if agents:
         hashed = passwords.hash_password("sandbox")
         contents["load-agents.toml"] = _LOAD_AGENTS_HEADING + "".join(
@@ -72,7 +81,14 @@ def init(
     for name, text in contents.items():
         (folder / name).write_text(text, "utf-8")
     print(f"Wrote {', '.join(contents)} to {folder}")
-    print(f"Start it with: rueda run --config {shlex.quote(str(folder))} --data data")
+    start = f"rueda run --config {shlex.quote(str(folder))} --data data"
+    if equities:
+        print(f"Start it on the day of its sample trades with: {start} --date 2026-03-02")
+        print(
+            "Then load the CSV files: rueda ops import-equity-assets, -credits, -curve, -trades"
+        )
+    else:
+        print(f"Start it with: {start}")
 
 
 def expiries(

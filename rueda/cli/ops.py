@@ -66,12 +66,14 @@ def build_app(*, with_verbs: bool) -> typer.Typer:
     if with_verbs:
         from clearing.verbs.verb import Command
         from rueda.api.catalogue import VERBS
+        from rueda.cli import equities
         from rueda.cli.contracts import import_spot
         from rueda.cli.files import import_fixings
 
         reads_files: dict[str, Callable[..., None]] = {
             "apply": apply,
             "import-fixings": import_fixings,
+            **equities.imports(),
             "import-spot": import_spot,
         }
         for name, verb in VERBS.items():
