@@ -123,14 +123,15 @@ def declare_dividend(house: House, arguments: Row) -> Row:
     rights = []
     for trade in house.equities.saved.trades.values():
         if trade["asset"] == asset and trade["kind"] in (CASH, TTV) and trade["leg"] == CLOSING:
-            right = trade | {"trade": f"{trade['trade']}/{pays}", "kind": DIVIDEND, "traded": None}
+            name = f"{trade['trade']}/{pays}"
+            right: Row = trade | {"trade": name, "kind": DIVIDEND, "traded": None}
             right |= {"price": arguments["amount"], "premium": "0", "settles": pays}
             if trade["kind"] == TTV:
                 right |= {"buyer": trade["seller"], "seller": trade["buyer"]}
-            known = registration.known_terms(house, right["trade"])
+            known = registration.known_terms(house, name)
             if known is None:
                 rights.append(right)
             elif known != registration.terms_of(right):
-                raise RuedaError(f"trade {right['trade']} exists, with other terms")
+                raise RuedaError(f"trade {name} exists, with other terms")
     registration.register(house, rights)
     return {"asset": asset, "rights": len(rights)}

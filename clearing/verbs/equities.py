@@ -199,7 +199,7 @@ class EquityTrades(_OfAgents):
     """Each side of the open equities trades, with its next leg. `rueda margin` reads its CSV."""
 
     verb = "equity-trades"
-    example = "ANDES --csv"
+    example = "ANDES"
     limit: _FirstRows = 2_000_000
 
     def answer(self, clearing: "Clearing", _: "History") -> Any:
@@ -274,7 +274,7 @@ class EquityAssets(Query):
     """The equities' table of assets at the latest prices. `rueda margin` reads its CSV."""
 
     verb = "equity-assets"
-    example = "--csv"
+    example = ""
 
     def answer(self, clearing: "Clearing", _: "History") -> Any:
         assets = clearing.house.equities.saved.assets.values()
