@@ -106,6 +106,17 @@ def _limit(terms: Terms) -> str:
     return "; ".join(limits)
 
 
+def _options(terms: Terms) -> str:
+    rules = terms["options"]
+    if rules is None:
+        return ""
+    unless = "unless the holder says no" if rules["contrary_instructions"] else "always"
+    return (
+        f"{rules['style'].title()}; tick {rules['tick']}; strikes every {rules['strike_step']}; "
+        f"exercised at expiry if in the money, {unless}; valued by {rules['model'].title()}"
+    )
+
+
 _LINES: Final[dict[str, Callable[[Terms], str]]] = {
     "A move of 1": lambda terms: f"{terms['currency']} {terms['size']:,} a contract",
     "Tick": _tick,
@@ -117,6 +128,7 @@ _LINES: Final[dict[str, Callable[[Terms], str]]] = {
     "Margin": _margin,
     "Band": _band,
     "Position limit": _limit,
+    "Options": _options,
 }
 
 

@@ -3,11 +3,11 @@
 Either is announced during a day, and falls on the positions that are open at its close.
 """
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Final, NamedTuple
 
 from clearing.day import listing
+from clearing.options.adjustment import adjust_options
 from clearing.risk.collateral import worth
 from clearing.risk.status import review_all
 from clearing.state.amounts import quoted
@@ -43,10 +43,6 @@ class Adjustment(NamedTuple):
     def price(self, before: int) -> int:
         """A strike, or after a corporate event a closing price too."""
         return nearest((before - self.cash) / self.ratio)
-
-
-FOLLOWERS: Final[list[Callable[[House, Series, Adjustment], None]]] = []
-"""Each is told of every adjusted future, once the day is settled, to adjust what depends on it."""
 
 
 def _futures_on(house: House, underlying: str, kind: str) -> list[Series]:
@@ -127,6 +123,12 @@ def cancel(house: House, arguments: Row) -> Row:
     return {"underlying": underlying, **announced, "status": "cancelled"}
 
 
+def payment_due(house: House, series: Series) -> int:
+    """What a long contract of this future is to receive at today's close, as a price."""
+    announced = house.contracts.adjustments.get(series.terms["underlying"])
+    return _read(announced).cash if announced and announced["kind"] == PAYMENT else 0
+
+
 def make_payments(house: House) -> None:
     """Just before the mark to market, which then carries the payment from short to long."""
     for underlying, announced in house.contracts.adjustments.items():
@@ -151,8 +153,7 @@ def adjust_series(house: House) -> None:
         for series in _futures_on(house, underlying, adjustment.kind):
             if adjustment.kind == CORPORATE_EVENT:
                 _restate(house, series, adjustment)
-            for follow in FOLLOWERS:
-                follow(house, series, adjustment)
+            adjust_options(house, series, adjustment.price, adjustment.contracts)
     if pending:
         listing.refresh(house)
 

@@ -1,6 +1,7 @@
 """A warrant's payment or a corporate event moves the strikes (warrants §2.13, single stocks §4)."""
 
-from clearing.contracts.adjustments import CORPORATE_EVENT, Adjustment
+from collections.abc import Callable
+
 from clearing.day.listing import announce
 from clearing.options.listing import enlist, remark
 from clearing.options.strikes import option_on
@@ -12,15 +13,16 @@ from market.records import INTEREST
 from market.units import MAX_PRICE
 
 
-def adjust_options(house: House, future: Series, adjustment: Adjustment) -> None:
+def adjust_options(
+    house: House, future: Series, new_price: Callable[[int], int], factor: int
+) -> None:
     """Positions move to the series of the new strike. The old one goes at the next close."""
     options = options_by_future(house).get(future.symbol)
     if options is None:
         return
     mark = mark_of(house, future)
-    if adjustment.kind == CORPORATE_EVENT:
-        mark = mark | {"price": max(adjustment.price(mark["price"]), future.tick)}
-    remark(house, future, mark)
+    price = future.closing_price or max(new_price(mark["price"]), future.tick)
+    remark(house, future, mark | {"price": price})
 
     # All leave before any arrives, since one's new strike may be another's old one.
     leaving = []
@@ -36,13 +38,13 @@ def adjust_options(house: House, future: Series, adjustment: Adjustment) -> None
 
     for old, account, position, lapsing in leaving:
         terms = terms_of(old)
-        strike = max(min(adjustment.price(terms.strike), MAX_PRICE), -MAX_PRICE)
+        strike = max(min(new_price(terms.strike), MAX_PRICE), -MAX_PRICE)
         new = enlist(house, option_on(future, strike, terms.right))
-        holding, quantity = account.holding(new), position * adjustment.contracts
+        holding, quantity = account.holding(new), position * factor
         holding.carry(holding.position + quantity, 0, holding.cost)
         if lapsing:
             declined = house.options.contrary.setdefault(new.symbol, {})
-            declined[account.name] = lapsing * adjustment.contracts
+            declined[account.name] = lapsing * factor
         text = f"{position:,} of {old.symbol} in {account.name} are {quantity:,} of {new.symbol}"
         house.notify(account.agent.name, codes.CONTRACT_ADJUSTED, text)
     for series in options_by_future(house)[future.symbol]:

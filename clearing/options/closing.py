@@ -1,7 +1,6 @@
 """R4: the day's volatility, and options' closing prices from it."""
 
 from clearing.closing_price import ClosingPrice
-from clearing.options.listing import revalue
 from clearing.options.valuation import (
     MAX_PERCENT_VOLATILITY,
     Pricer,
@@ -100,8 +99,6 @@ def option_prices(
 def take_marks(house: House, prices: dict[str, ClosingPrice], trades: Trades) -> None:
     """Tomorrow's scenarios start from today's closing prices."""
     house.options.marks |= closing_marks(house, prices, trades)
-    options = [series for series in house.series.values() if series.option is not None]
     house.options.values = {
-        series.symbol: prices[series.symbol].price for series in options if series.symbol in prices
+        symbol: closing.price for symbol, closing in prices.items() if house.series[symbol].option
     }
-    revalue(house, options)

@@ -1,6 +1,7 @@
 """R2: exercise, by instruction or at expiry, and assignment."""
 
 from clearing.closing_price import ClosingPrice
+from clearing.contracts.adjustments import payment_due
 from clearing.day.booking import book_trade
 from clearing.options.assignment import assign, digest
 from clearing.options.models import CALL
@@ -121,7 +122,8 @@ def exercise_expiring(house: House, prices: dict[str, ClosingPrice]) -> None:
             for name, holding in holdings.items()
             if holding.position > declined.get(name, 0)
         }
-        if holders and intrinsic(series, final):
+        # A payment made today lowers the strike, and reaches the holder through the future.
+        if holders and intrinsic(series, final + payment_due(house, series.option.underlying)):
             _exercise(house, series, holders, holdings, final)
 
 

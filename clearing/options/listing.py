@@ -74,11 +74,6 @@ def remark(house: House, future: Series, mark: Row) -> None:
     options = options_by_future(house).get(future.symbol, [])
     for series in options:
         house.options.values.pop(series.symbol, None)
-    revalue(house, options)
-
-
-def revalue(house: House, options: list[Series]) -> None:
-    for series in options:
         listing.derive(house, series)
     symbols = {series.symbol for series in options}
     for account in house.accounts.values():

@@ -105,6 +105,7 @@ class Option:
     rate: float
     """A year, compounded continuously."""
 
+    @lru_cache(maxsize=1 << 15)  # noqa: B019 - each opening and close asks for the same again
     def value(self, price: float, volatility: float) -> float:
         model = self.model
         intrinsic = max(self.right * (price - self.strike), 0.0)

@@ -71,8 +71,8 @@ def what_if(house: House, account: Account, symbol: str, quantity: int, price: i
     series = series_to_value(house, symbol)
     if price is None:
         price = series.reference_price if series.last_price is None else series.last_price
-    elif price <= 0 and not series.margin_price:
-        raise RuedaError(f"the price of {symbol} must be above zero")
+    else:
+        series.check_sign(price)
     deals = [Deal(series, quantity, price)]
     before, after = account.position_margin, margin_after(account, deals, with_orders=False)
     net = account.cupo.nets.get(series.maturity)

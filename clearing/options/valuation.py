@@ -122,7 +122,7 @@ def derive_option(house: House, series: Series) -> None:
     series.terms = series.terms | {"cfi": f"O{right}{style}FXS"}
     series.size = future.size
     series.tick = to_price(Decimal(rules["tick"]))
-    series.banded, series.band_millionths, series.margin_price = False, 0, 0
+    series.banded, series.band_millionths = False, 0
     series.low_limit, series.high_limit = series.tick, MAX_PRICE
 
     mark = mark_of(house, future)
