@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import rueda
-from benchmarks import against_liquibook, against_quickfix, at_scale, on_kafka
+from benchmarks import against_liquibook, against_quickfix, at_scale, equities, on_kafka
 from benchmarks.figures import Figure, Settings
 from market.errors import RuedaError
 from rueda.cli.output import show
@@ -29,6 +29,7 @@ ROWS: dict[str, Callable[[Settings], list[Figure]]] = {
     "series": at_scale.series,
     "sessions": at_scale.sessions,
     "close": at_scale.close,
+    "equities": equities.equities,
 }
 _NEED_ISOLATION = ("throughput", "round-trip")
 

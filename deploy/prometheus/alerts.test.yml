@@ -169,3 +169,18 @@ tests:
             exp_annotations:
               summary: ALFA is blocked
               runbook_url: docs/runbook.md#agentblocked
+
+  - name: a member breaches an equities limit, and then pays
+    interval: 1m
+    input_series:
+      - { series: 'rueda_equity_call_cop{agent="CARIBE"}', values: 0 200 0 }
+    alert_rule_test:
+      - { alertname: EquityLimitBreached, eval_time: 30s, exp_alerts: [] }
+      - alertname: EquityLimitBreached
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: { severity: page, agent: CARIBE }
+            exp_annotations:
+              summary: CARIBE is over an equities limit, and has been called
+              runbook_url: docs/runbook.md#equitylimitbreached
+      - { alertname: EquityLimitBreached, eval_time: 2m, exp_alerts: [] }

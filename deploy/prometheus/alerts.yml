@@ -87,3 +87,10 @@ groups:
         annotations:
           summary: "{{ $labels.agent }} is blocked"
           runbook_url: docs/runbook.md#agentblocked
+
+      - alert: EquityLimitBreached
+        expr: max by (agent) (rueda_equity_call_cop) > 0
+        labels: { severity: page }
+        annotations:
+          summary: "{{ $labels.agent }} is over an equities limit, and has been called"
+          runbook_url: docs/runbook.md#equitylimitbreached

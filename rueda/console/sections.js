@@ -34,11 +34,25 @@ export const AUDIT = {
   newestFirst: true,
 };
 
+const EQUITY_MEMBERS = {
+  title: "Equities members, COP",
+  query: "equity-members",
+  columns: ["agent", "status", "margin", "collateral", "margin_short", "intraday_used", "intraday_limit", "margin_call_used", "margin_call_limit", "call", "call_due"],
+};
+
 export const MARKET = [
+  {
+    title: "Equities, COP",
+    query: "equity-assets",
+    columns: ["asset", "price", "group", "fluctuation", "haircut"],
+    rowActions: ["set-equity-price"],
+    everySeconds: 10,
+  },
   { title: "Last closing prices", query: "prices", columns: ["symbol", "price", "rule"], kind: "third", everySeconds: 10 },
 ];
 
 export const RISK = [
+  EQUITY_MEMBERS,
   {
     title: "Deliveries",
     query: "deliveries",
@@ -65,6 +79,16 @@ export const AGENT = [
     everySeconds: 1,
   },
   { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
+  EQUITY_MEMBERS,
+  { title: "Equities accounts, COP", query: "equity-accounts", values: { limit: 500 }, rowActions: ["deposit", "withdraw"] },
+  {
+    title: "Equities trades",
+    query: "equity-trades",
+    values: { limit: 200 },
+    columns: ["trade", "account", "kind", "side", "asset", "quantity", "price", "settles", "leg", "held", "custodian"],
+    actions: [{ verb: "settle-equity", label: "Confirm settlement" }],
+  },
+  { title: "Packages for custodians", query: "packages", rowActions: ["move-package"] },
   { title: "Last statement, ARS", query: "statement", empty: "None yet", everySeconds: 5 },
   SESSIONS,
   { ...AUDIT, values: { limit: 20 } },
