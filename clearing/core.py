@@ -5,6 +5,7 @@ from typing import Any
 from clearing.commands import agenda
 from clearing.commands.access import tokens_in_force
 from clearing.options import exercise
+from clearing.reported import confirmation
 from clearing.snapshot import restore_house, snapshot_of
 from clearing.state.house import House, Paper
 from clearing.trading import entry, events, inquiries, quotes
@@ -118,6 +119,8 @@ def _answer_request(house: House, kind: int, request: Record) -> None:
         refusal = entry.replace(house, session, request, order_id)
     elif kind == records.EXERCISE:
         refusal = exercise.take_request(house, session, request)
+    elif kind == records.REPORT:
+        refusal = confirmation.take_request(house, session, request)
     elif kind == records.QUOTE_CANCEL:
         refusal = quotes.cancel_quotes(house, session, request)
     else:

@@ -12,7 +12,7 @@ from clearing.options.strikes import read_symbol
 from clearing.state.exposure import Amendment, Holding, Order
 from clearing.state.house import House
 from clearing.state.members import Account, Agent, Session, Trade
-from clearing.state.plain import Agenda, Contracts, Day, Options, Overrides, Standing
+from clearing.state.plain import Agenda, Contracts, Day, OffScreen, Options, Overrides, Standing
 from clearing.state.series import Series
 from clearing.trading import entry
 from journal.roles import State
@@ -62,6 +62,7 @@ def snapshot_of(house: House) -> State:
         "config": house.config,
         "overrides": _copy(vars(house.overrides)),
         "options": _copy(vars(house.options)),
+        "off_screen": _copy(vars(house.off_screen)),
         "day": _copy(vars(house.day)),
         "contracts": _copy(vars(house.contracts)),
         "agenda": _agenda_copy(vars(house.agenda)),
@@ -141,6 +142,7 @@ def restore_house(state: State) -> House:
     house.config = state["config"]
     house.overrides = Overrides(**_copy(state["overrides"]))
     house.options = Options(**_copy(state["options"]))
+    house.off_screen = OffScreen(**_copy(state["off_screen"]))
     house.day = Day(**_copy(state["day"]))
     house.contracts = Contracts(**_copy(state["contracts"]))
     house.agenda = Agenda(**_agenda_copy(state["agenda"]))

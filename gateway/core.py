@@ -91,6 +91,7 @@ class Gateway:
             records.REPLY: self._follow_reply,
             records.NOTICE: self._announcements.notice,
             records.BOOKED: self._announcements.booked,
+            records.REPORTED: self._announcements.reported,
             records.VOIDED: self._follow_voided,
             records.PHASE: self._follow_phase,
             records.SERIES: self._follow_series,

@@ -140,6 +140,19 @@ _layout(INQUIRY, f"INQUIRY {_REQUEST} topic parameters")
 DECLINED: Final = 27
 _layout(DECLINED, f"DECLINED {_REQUEST} code text request")
 
+# A trade agreed away from the screen, or an answer to one. `step` is "submit", "accept", "decline"
+# or "withdraw"; `action` is "new", "replace" or "cancel"; `reference` names the report answered.
+# `sides` is two of [side, account, agent], with what is not named left empty. `terms` is a dict of
+# whatever else a kind of trade reads. Answered by REPORTED.
+REPORT: Final = 28
+_layout(
+    REPORT, f"REPORT {_REQUEST} step action trade_type reference symbol quantity price sides terms"
+)
+
+# Trade types, numbered as in FIX.
+BLOCK: Final = 1
+AFTER_HOURS: Final = 10  # agreed at the closing price (C3)
+
 # Exercises so many of an option now; or, if `is_contrary`, says that so many are to lapse at
 # expiry, in place of any earlier number. An empty `account` is the agent's own. Answered by REPLY,
 # with one row {account, symbol, quantity, position}; an exercise's BOOKED trades follow.
@@ -274,6 +287,11 @@ _layout(VOIDED, "VOIDED trade_id reason")
 # A core could not process the record at this position, and the operator has had it passed over.
 SKIPPED: Final = 94
 _layout(SKIPPED, "SKIPPED log position")
+
+# `report` is a `clearing.reported.report.Report`. Its `status` is "alleged" and then one of
+# "accepted", "declined", "withdrawn", "failed" or "lapsed". `request` is the one answered, or None.
+REPORTED: Final = 95
+_layout(REPORTED, "REPORTED status text report request")
 
 # So many of an option are exercised, and assigned by the draw that follows from `seed` (R2).
 ASSIGNED: Final = 105

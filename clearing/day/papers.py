@@ -13,6 +13,11 @@ def cuit_of(account: Account) -> str:
     return account.cuit or (account.agent.terms["cuit"] if account.is_own() else "")
 
 
+def holder_of(account: Account) -> str:
+    """One holder may have accounts with several agents."""
+    return cuit_of(account) or account.name
+
+
 def trade_label(trade: Trade) -> str:
     """The matcher numbers its trades. Those booked off the screen count down, and take a letter."""
     return str(trade.id) if trade.id > 0 else f"T{-trade.id}"

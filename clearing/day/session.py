@@ -6,6 +6,7 @@ from clearing.contracts.delivery import block_late_agents
 from clearing.day.listing import list_series
 from clearing.equities import day as equities
 from clearing.options.listing import list_standing
+from clearing.reported.waiting import lapse_reports
 from clearing.risk.collateral import Dues, dues_of, square
 from clearing.risk.status import IN_DEFAULT, UNPAID, review_all
 from clearing.state.amounts import pesos
@@ -54,6 +55,7 @@ def describe(dues: Dues) -> str:
 
 def _forget_yesterday(house: House) -> None:
     house.owners = []
+    house.off_screen.report_ids = {}
     house.earlier_owners = {
         order.id: order.holding.account.agent.name
         for order in house.orders.values()
@@ -95,6 +97,7 @@ def close_market(house: House) -> None:
     """The books are taken before the day's orders leave them, and settlement waits for both."""
     house.day.closed = True
     announce_phase(house)
+    lapse_reports(house)
     house.raise_barrier(with_books=True)
     tomorrow = house.calendar().after(date.fromisoformat(house.day.date))
     _expire_orders(house, tomorrow.isoformat(), day_orders=True)

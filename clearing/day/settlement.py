@@ -9,6 +9,7 @@ from clearing.equities import day as equities
 from clearing.options.closing import take_marks
 from clearing.options.exercise import exercise_expiring
 from clearing.options.listing import delist_idle
+from clearing.reported.waiting import lapse_reports
 from clearing.risk.collateral import (
     debit_of,
     dues_of,
@@ -33,6 +34,7 @@ from market.units import money_text, price_text
 def settle(house: House) -> None:
     """Runs whole or, if a price is missing, not at all."""
     day = house.day
+    lapse_reports(house)
     prices = todays_prices(house)
     note_what_is_missing(house, prices)
     if day.missing:

@@ -6,7 +6,7 @@ from clearing.equities.state import Segment
 from clearing.state.exposure import Holding, Order
 from clearing.state.ledger import PESOS, Ledger
 from clearing.state.members import Account, Agent, Session, Trade
-from clearing.state.plain import Agenda, Contracts, Day, Options, Overrides
+from clearing.state.plain import Agenda, Contracts, Day, OffScreen, Options, Overrides
 from clearing.state.series import Series
 from market.calendar import Calendar, LocalTime
 from market.errors import RuedaError
@@ -40,6 +40,7 @@ class House:
         self.ledger = Ledger()
         self.equities = Segment()
         self.options = Options()
+        self.off_screen = OffScreen()
 
         self.orders: dict[int, Order] = {}
         self.last_order_id = 0

@@ -90,6 +90,17 @@ class Contracts:
 
 
 @dataclass
+class OffScreen:
+    """What is traded without the matcher."""
+
+    reports: dict[str, Row] = field(default_factory=dict)
+    """Those that await the other side's answer, by id."""
+    report_ids: dict[str, dict[str, str]] = field(default_factory=dict)
+    """By agent: its own id for each of today's reports, and the market's."""
+    last_report_id: int = 0
+
+
+@dataclass
 class Agenda:
     """Commands run one at a time, and each may have to wait for the matcher."""
 

@@ -56,17 +56,25 @@ def check_admission(house: House, session: Session, series: Series) -> Refusal |
     agent = session.agent
     if len(agent.barred_code) > 0:
         return Refusal(agent.barred_code, agent.barred_text)
-    if not house.trading:
-        if house.day.closed:
-            return Refusal(codes.MARKET_CLOSED, "the market is closed")
-        return Refusal(codes.HALTED, "the market is halted")
-    if series.halted:
-        return Refusal(codes.HALTED, f"{series.symbol} is halted")
+    if not house.trading or series.halted:
+        return check_open(house, series)
     if len(session.client_ids) >= MAX_CLIENT_IDS:
         return Refusal(
             codes.TOO_MANY_ORDERS, f"a session may use {MAX_CLIENT_IDS:,} ClOrdIDs a day"
         )
     return None
+
+
+def check_open(house: House, series: Series) -> Refusal | None:
+    if house.day.closed:
+        return Refusal(codes.MARKET_CLOSED, "the market is closed")
+    return check_halts(house, series)
+
+
+def check_halts(house: House, series: Series) -> Refusal | None:
+    if house.day.halt:
+        return Refusal(codes.HALTED, "the market is halted")
+    return Refusal(codes.HALTED, f"{series.symbol} is halted") if series.halted else None
 
 
 def check_room(house: House, open_orders: int) -> Refusal | None:

@@ -87,6 +87,9 @@ FIELDS: Final = f"""
 899 MarginExcess AMT; 900 TotalNetValue AMT; 908 CollRptID STRING; 909 CollInquiryID STRING;
 910 CollStatus INT 3; 911 TotNumReports INT; 912 LastRptRequested BOOLEAN;
 945 CollInquiryStatus INT 4; 965 SecurityStatus STRING; 969 MinPriceIncrement FLOAT;
+572 TradeReportRefID STRING; 751 TradeReportRejectReason INT 1 2 3 99;
+818 SecondaryTradeReportID STRING; 856 TradeReportType INT 0 1 2 3 4 5 6 7;
+939 TrdRptStatus INT 0 1;
 1003 TradeID STRING; 1084 DisplayMethod CHAR; 1128 ApplVerID STRING 9; 1129 CstmApplVerID STRING;
 1130 RefApplVerID STRING; 1131 RefCstmApplVerID STRING; 1137 DefaultApplVerID STRING 9;
 1138 DisplayQty QTY; 1140 MaxTradeVol QTY; 1148 LowLimitPrice PRICE; 1149 HighLimitPrice PRICE;
@@ -229,15 +232,18 @@ MESSAGES: Final = {
         "TradeCaptureReportRequest",
         IN,
         f"568! 569! 263 37 11 880 {_PARTIES} 1 55 {_INSTRUMENT} 580[75 779/5 60] 54",
-        f"{_UNREAD} 17 150 571 715 828 1003",
+        f"{_UNREAD} 17 150 571 715 818 828 1003",
     ),
     "AQ": Entry("TradeCaptureReportRequestAck", OUT, "568! 569! 263 748 749! 750! 55 58"),
     "AE": Entry(
         "TradeCaptureReport",
-        OUT,
-        """571! 1003 487 568 828 150 748 912 325 880 17 570! 55! 32! 31! 75! 60!
-        552![54! 37/4 11/4 1 58 37/5 11/5]""",
+        BOTH,
+        f"""571! 1003 487 856 568 828 150 748 912 325 572 818 880 17 570 55 {_INSTRUMENT} 32 31 75
+        60 552[54! 37/4 11/4 {_PARTIES} 1 58 37/5 11/5]""",
+        """6 14 15 18 38 39 40 44 59 99 126 151 263 336 354 355 378 526 527 581 625 707 708 715 753
+        779 939 965 969 1084 1138""",
     ),
+    "AR": Entry("TradeCaptureReportAck", OUT, "571! 487 856 828 150! 572 939 751 818 55 60 58"),
     "AN": Entry(
         "RequestForPositions",
         IN,
@@ -257,7 +263,7 @@ MESSAGES: Final = {
         "CollateralInquiry",
         IN,
         f"909 263 {_PARTIES} 1",
-        f"{_UNREAD} {_INSTRUMENT} 11 17 37 44 54 55 571 715 899 900",
+        f"{_UNREAD} {_INSTRUMENT} 11 17 37 44 54 55 571 715 818 899 900",
     ),
     "BA": Entry("CollateralReport", OUT, "908! 909 910! 911 912 1 15 899 900 58"),
     "BG": Entry("CollateralInquiryAck", OUT, "909! 945! 1 58"),

@@ -9,12 +9,12 @@ from gateway.fix.wire import FIX44, timestamp
 from gateway.reports.answer import NO_ID, Answer
 from gateway.reports.orders import is_selected
 from gateway.requests.quotes import NO_SYMBOL
-from market import codes
+from market import codes, records
 
 _SUBSCRIBE: Final = "1"
 _UNSUBSCRIBE: Final = "2"
-_REGULAR_TRADE: Final = 0
 _TRANSFER: Final = 3
+_TRADE_TYPES: Final = {"": 0, codes.BLOCK_TRADE: records.BLOCK}  # TrdType (828), by reason
 _LIMITS: Final = (
     "status",
     "cupo",
@@ -43,7 +43,7 @@ def trade_report(trade: Trade, order: Order, trade_date: str) -> dict[int, Any]:
         880: trade.trade_id,
         487: 1 if trade.is_void else 0,
         150: "H" if trade.is_void else "F",
-        828: _REGULAR_TRADE if order.order_id else _TRANSFER,
+        828: _TRADE_TYPES.get(trade.reason, _TRANSFER),
         17: execution_id,
         570: "N",
         55: order.symbol,

@@ -6,7 +6,7 @@ from typing import Any, Final
 from gateway.blotter import Blotter, Order, Trade
 from gateway.fix.outbox import Post
 from gateway.members import Roster
-from gateway.reports import accounts, exercise, orders, quotes
+from gateway.reports import accounts, exercise, orders, quotes, reported
 from gateway.reports.answer import Answer
 from gateway.reports.executions import Executions
 from market.records import BUY, NUMBER_AT, SELL, SESSION_AT, Record
@@ -24,6 +24,7 @@ _REFUSALS: Final[dict[str, Callable[[Answer, str, str, int], None]]] = {
     "AD": accounts.refuse_trades,
     "AN": accounts.refuse_positions,
     "BB": accounts.refuse_limits,
+    "AE": reported.refuse_report,
     "AL": exercise.refuse_exercise,
 }
 _REPLIES: Final[dict[str, Callable[[Answer, int, int, list[Any]], None]]] = {
@@ -84,6 +85,16 @@ class Announcements:
         trade.reason = reason
         self._blotter.trades.append(trade)
         self._tell_of_booking(trade)
+
+    def reported(self, record: Record) -> None:
+        _, status, text, report, request = record
+        if request is not None and (answer := self._answer(request)):
+            reported.acknowledge(answer, report)
+        report_type, roles = reported.NEWS[status]
+        today = {75: self._blotter.trade_date, 60: self._executions.stamp()}
+        for role in roles:
+            agent = self._roster.agent(report[role]["agent"])
+            reported.tell(agent, report, role, {856: report_type, 58: text, **today})
 
     def voided(self, trade: Trade, reason: str) -> None:
         trade.is_void = True

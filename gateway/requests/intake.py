@@ -8,7 +8,7 @@ from gateway.fix.connection import FLOOD
 from gateway.fix.message import Message
 from gateway.fix.wire import Moment
 from gateway.members import Member
-from gateway.requests import exercise, inquiries, orders, quotes
+from gateway.requests import exercise, inquiries, orders, quotes, reported
 from market import codes, records
 from market.records import ECHO_AT, Record
 
@@ -44,6 +44,7 @@ REQUESTS: Final = {
     "AD": Request(records.INQUIRY, inquiries.read_trade_request, 568, (568, 569, 263)),
     "AN": Request(records.INQUIRY, inquiries.read_position_request, 710, (710, 1)),
     "BB": Request(records.INQUIRY, inquiries.read_collateral_inquiry, 909, (909, 1)),
+    "AE": Request(records.REPORT, reported.read_report, 571, (571, 572, 856, 55)),
     "AL": Request(records.EXERCISE, exercise.read_exercise, 710, (710, 709, 712, 713, 1, 55)),
 }
 

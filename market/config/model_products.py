@@ -55,6 +55,7 @@ class Product(Section):
     listing_rule: Literal["monthly", "weekly"] = "monthly"
     min_quantity: Quantity = 1
     max_quantity: Quantity = 10_000_000
+    min_block_quantity: Quantity = 1
     position_limit: Quantity | None = None
     """In contracts, for one agent: its net position in each maturity, added up."""
 

@@ -9,12 +9,13 @@ from rueda.client.errors import ClientError, DisconnectedError, RefusedError
 from rueda.client.exercise import Exercise
 from rueda.client.inquiries import Inquiries
 from rueda.client.message import Message
+from rueda.client.reported import Reported
 from rueda.client.reports import Limits, Position, Security
 from rueda.client.session import SequenceNumbers
 from rueda.client.trading import Quote, Trading
 
 
-class Client(Trading, Exercise, Inquiries):
+class Client(Trading, Reported, Exercise, Inquiries):
     """One FIX session.
 
     async with Client("ALFA", "sandbox") as alfa:
