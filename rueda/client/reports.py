@@ -17,6 +17,7 @@ class Security:
     currency: str
     band: tuple[Decimal, Decimal] | None
     """The lowest and highest price allowed today, if there are any."""
+    strike: Decimal | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ def read_security(entry: Message) -> Security:
         tick=Decimal(entry.get(969) or _named_values(entry)["tick"]),
         currency=entry[15],
         band=(entry.decimal(1148), entry.decimal(1149)) if 1148 in entry else None,
+        strike=entry.decimal(202) if 202 in entry else None,
     )
 
 
