@@ -29,7 +29,7 @@ COMPILED = {
         "series exposure members house scenarios portfolio option_holding signed_holding"
     ),
     "clearing/trading": "checks reserves entry quotes events",
-    "matcher": "core book ladder order",
+    "matcher": "core book bilateral ladder order",
 }
 
 

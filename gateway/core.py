@@ -96,6 +96,10 @@ class Gateway:
             records.PHASE: self._follow_phase,
             records.SERIES: self._follow_series,
             records.INTEREST: self._follow_interest,
+            records.POSTED: self.screen.follow_bilateral,
+            records.ALLOWANCE: self.screen.follow_bilateral,
+            records.GIRO: self.screen.follow_bilateral,
+            records.DRAWN: self.screen.follow_bilateral,
         }
 
     # --- The sockets' side
@@ -387,6 +391,8 @@ class Gateway:
 
     def _follow_series(self, record: Record) -> None:
         self.screen.describe(record[1], record[2])
+        if records.BILATERAL in record[2]:
+            self.screen.follow_bilateral(record)
         self._listings.publish()
 
     def _follow_interest(self, record: Record) -> None:

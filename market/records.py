@@ -218,6 +218,11 @@ _layout(LEVEL, "LEVEL symbol side price size")
 REACHED: Final = 67
 _layout(REACHED, "REACHED barrier_id books")
 
+# In a bilateral book, in place of LEVEL: `sizes` is [[agent, size], ...], and empty to remove the
+# level. Such a book may cross.
+POSTED: Final = 70
+_layout(POSTED, "POSTED symbol side price sizes")
+
 
 # --- On orders, and then on floor: clearing's announcements ---------------------------------------
 
@@ -296,3 +301,29 @@ _layout(REPORTED, "REPORTED status text report request")
 # So many of an option are exercised, and assigned by the draw that follows from `seed` (R2).
 ASSIGNED: Final = 105
 _layout(ASSIGNED, "ASSIGNED symbol seed quantity")
+
+
+# --- The bilateral market's announcements. `market.allowances` keeps account of them --------------
+
+BILATERAL: Final = "bilateral"
+"""In a bilateral SERIES's details: {weights, named, giro, matching}. `weights` are one contract's
+notional and margin, in centavos; `matching` is false during a halt or a ronda."""
+
+# `caps` is the most that the pair may have open, as [notional, margin] with None for no cap; or
+# None when the two may not trade.
+ALLOWANCE: Final = 110
+_layout(ALLOWANCE, "ALLOWANCE one other caps")
+
+# `hub` may stand between any two of `agents`.
+GIRO: Final = 111
+_layout(GIRO, "GIRO hub agents")
+
+# Each of `agents` has bought from the next. The matcher writes it just before the TRADE of that
+# id, with the buyer's and the seller's `accounts`. Clearing writes it, with the id 0, for a trade
+# made by hand and, with a negative quantity, for a contract that has ended.
+DRAWN: Final = 112
+_layout(DRAWN, "DRAWN trade_id symbol price quantity agents accounts")
+
+# Resting orders that can now trade with each other do so: in these series, or with none in all.
+UNCROSS: Final = 113
+_layout(UNCROSS, "UNCROSS symbols")

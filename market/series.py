@@ -12,6 +12,7 @@ MONTH_CODES: Final = (
     *("JUL", "AGO", "SEP", "OCT", "NOV", "DIC"),
 )
 
+_WEDNESDAY: Final = 2
 _FRIDAY: Final = 4
 _WEEK: Final = timedelta(days=7)
 
@@ -69,11 +70,19 @@ def nymex_crude(month: Month, calendars: Sequence[Calendar]) -> date:
     return open_on_all(calendars).on_or_before(day)
 
 
+def third_wednesday(month: Month, calendars: Sequence[Calendar]) -> date:
+    """OCT-MAE art. 8: or the next business day."""
+    earliest = date(*month, 15)
+    day = earliest + timedelta(days=(_WEDNESDAY - earliest.weekday()) % 7)
+    return open_on_all(calendars).on_or_after(day)
+
+
 EXPIRY_RULES: Final[dict[str, ExpiryRule]] = {
     "last-business-day": last_business_day,
     "month-end-or-next": month_end_or_next,
     "comex-gold": comex_gold,
     "nymex-crude": nymex_crude,
+    "third-wednesday": third_wednesday,
 }
 
 CALENDARS_READ: Final = {

@@ -11,10 +11,10 @@ its own account's is cancelled from there on (T2).
   from the lowest stop price up, then sells from the highest down, the oldest first at each.
 """
 
-from typing import Final
+from typing import Any, Final
 
 from market import codes
-from market.records import BUY, CANCELED, LEVEL, PRICED, SELL, TRADE, TRIGGERED, Record
+from market.records import BUY, CANCELED, LEVEL, POSTED, PRICED, SELL, TRADE, TRIGGERED, Record
 from matcher.ladder import HIGHEST_FIRST, LOWEST_FIRST, Ladder
 from matcher.order import IMMEDIATE, POST_ONLY, TAKES_PRICE, WAITING, WHOLE, Level, Order
 
@@ -28,11 +28,25 @@ class Pit:
         self.events: list[Record] = []
         self.orders: dict[int, Order] = {}  # those that rest or wait
         self.last_trade_id = 0
+        self.agents: dict[str, str] = {}  # by account, of those that use a bilateral book
 
     def publish(self, level: Level) -> None:
-        if level.shown != level.published:
+        if level.posted is not None:
+            self._post(level)
+        elif level.shown != level.published:
             level.published = level.shown
             self.events.append([LEVEL, level.symbol, level.side, level.price, level.shown])
+
+    def _post(self, level: Level) -> None:
+        by_agent: dict[str, int] = {}
+        for order in level.orders():
+            if order.shown > 0:
+                agent = self.agents[order.account]
+                by_agent[agent] = by_agent.get(agent, 0) + order.shown
+        sizes: list[list[Any]] = [[agent, size] for agent, size in by_agent.items()]
+        if sizes != level.posted:
+            level.posted = sizes
+            self.events.append([POSTED, level.symbol, level.side, level.price, sizes])
 
     def withdraw(self, order: Order, reason: str, request: object) -> None:
         level = self.lift(order)
@@ -61,10 +75,13 @@ class Book:
     def passes_over(self, incoming: Order, resting: Order, wanted: int) -> bool:  # noqa: ARG002
         """Whether `incoming`, with `wanted` still to fill, must leave `resting` alone.
 
-        Every walk of the book asks here, so a book in which not everyone may trade with everyone
-        overrides only this. An order once passed over must stay so as `wanted` falls.
+        Every walk of the book asks here. An order once passed over must stay so as `wanted` falls.
         """
         return resting.flags & WHOLE != 0 and resting.open > wanted
+
+    def place(self, order: Order, agent: str) -> None:  # noqa: ARG002
+        self.enter(order)
+        self.release_stops()
 
     def enter(self, order: Order) -> None:
         """Trade an order that is in no queue, and rest or cancel what is left of it."""

@@ -4,9 +4,11 @@ from typing import Any, Final
 
 from journal.roles import State
 from market import codes
+from market.allowances import Allowances
 from market.errors import RuedaError
 from market.records import (
     ACCEPTED,
+    ALLOWANCE,
     AMEND,
     AMENDED,
     BARRIER,
@@ -18,9 +20,11 @@ from market.records import (
     REFUSED,
     SERIES,
     STOP_PRICE,
+    UNCROSS,
     WITHDRAW,
     Record,
 )
+from matcher.bilateral import BilateralBook
 from matcher.book import Book, Pit
 from matcher.order import UNPRICED, WAITING, Order, restore_order
 
@@ -43,6 +47,7 @@ class Matcher:
         self._pit = Pit()
         self._books: dict[str, Book] = {}
         self._accounts: dict[str, str] = {}
+        self._allowances = Allowances()
 
     def apply(self, records: list[Record]) -> list[Record]:
         events: list[Record] = []
@@ -56,8 +61,8 @@ class Matcher:
             elif kind == AMEND:
                 self._amend(record[1], record[2], record[3])
             elif kind >= FIRST_ANNOUNCEMENT:
-                if kind == SERIES and record[2]["status"] == "expired":
-                    self._drop_book(record[1])
+                if kind == SERIES or kind >= ALLOWANCE:
+                    self._follow(kind, record)
                 events.append(record)
             elif kind == BARRIER:
                 events.append([REACHED, record[1], self._best_levels() if record[2] else []])
@@ -78,6 +83,8 @@ class Matcher:
             "version": SNAPSHOT_VERSION,
             "last_trade_id": self._pit.last_trade_id,
             "books": books,
+            "allowances": self._allowances.snapshot(),
+            "agents": dict(self._pit.agents),
         }
 
     def restore(self, state: State) -> None:
@@ -87,12 +94,26 @@ class Matcher:
                 f"and this release reads format {SNAPSHOT_VERSION}"
             )
         self._pit.last_trade_id = state["last_trade_id"]
+        self._pit.agents = dict(state["agents"])
+        self._allowances.restore(state["allowances"])
         for symbol, last_price, rows in state["books"]:
             book = self._book(symbol)
             book.last_price = last_price
             for row in rows:
                 level = book.queue(restore_order(row, self._account(row[1])))
                 level.published = level.shown
+            if isinstance(book, BilateralBook):
+                book.take_as_posted()
+
+    def _follow(self, kind: int, announcement: Record) -> None:
+        if kind == SERIES and announcement[2]["status"] == "expired":
+            self._drop_book(announcement[1])
+        self._allowances.follow(announcement)
+        if kind == UNCROSS:
+            for symbol in announcement[1] or sorted(self._allowances.series):
+                book = self._books.get(symbol)
+                if isinstance(book, BilateralBook):
+                    book.uncross()
 
     def _place(self, record: Record) -> None:
         request: Record = record[4]
@@ -102,9 +123,7 @@ class Matcher:
         account = self._account(request[_ACCOUNT_AT])
         order = Order(record[1], account, request[_SIDE_AT], record[3], request[_QUANTITY_AT])
         order.set_terms(request[_TIME_IN_FORCE_AT], request[_TERMS_AT])
-        book = self._book(request[_SYMBOL_AT])
-        book.enter(order)
-        book.release_stops()
+        self._book(request[_SYMBOL_AT]).place(order, record[2])
 
     def _withdraw(self, record: Record) -> None:
         order = self._pit.orders.get(record[1])
@@ -158,7 +177,11 @@ class Matcher:
     def _book(self, symbol: str) -> Book:
         book = self._books.get(symbol)
         if book is None:
-            book = self._books[symbol] = Book(symbol, self._pit)
+            if symbol in self._allowances.series:
+                book = BilateralBook(symbol, self._pit, self._allowances)
+            else:
+                book = Book(symbol, self._pit)
+            self._books[symbol] = book
         return book
 
     def _account(self, name: str) -> str:

@@ -104,7 +104,7 @@ class Level:
     nothing is left for the cyclic collector, and freeing one order never frees the next.
     """
 
-    __slots__ = ("first", "last", "price", "published", "shown", "side", "symbol")
+    __slots__ = ("first", "last", "posted", "price", "published", "shown", "side", "symbol")
 
     def __init__(self, symbol: str, side: int, price: int) -> None:
         self.symbol = symbol
@@ -112,6 +112,7 @@ class Level:
         self.price = price
         self.shown = 0
         self.published = 0  # the size in its last LEVEL record
+        self.posted: list[list[Any]] | None = None  # in a bilateral book, its last POSTED sizes
         self.first: Order | None = None
         self.last: Order | None = None
 

@@ -47,7 +47,8 @@ FIELDS: Final = f"""
 264 MarketDepth INT; 265 MDUpdateType INT 0 1; 266 AggregatedBook BOOLEAN;
 267 NoMDEntryTypes NUMINGROUP; 268 NoMDEntries NUMINGROUP; 269 MDEntryType CHAR;
 270 MDEntryPx PRICE; 271 MDEntrySize QTY; 272 MDEntryDate UTCDATEONLY; 273 MDEntryTime UTCTIMEONLY;
-279 MDUpdateAction CHAR 0 1 2; 281 MDReqRejReason CHAR 0 1 2 5 7 8; 290 MDEntryPositionNo INT;
+279 MDUpdateAction CHAR 0 1 2; 281 MDReqRejReason CHAR 0 1 2 5 7 8;
+282 MDEntryOriginator STRING; 290 MDEntryPositionNo INT;
 293 DefBidSize QTY; 294 DefOfferSize QTY; 295 NoQuoteEntries NUMINGROUP; 296 NoQuoteSets NUMINGROUP;
 297 QuoteStatus INT 0 1 4 5 6 7; 298 QuoteCancelType INT 1 2 3 4 +5 +6 +7 +8;
 299 QuoteEntryID STRING; 300 QuoteRejectReason INT 1 2 3 6 7 8 9 99; 302 QuoteSetID STRING;
@@ -212,9 +213,9 @@ MESSAGES: Final = {
         f"{_UNREAD} 271 386",
     ),
     "W": Entry(
-        "MarketDataSnapshotFullRefresh", OUT, "262 55! 207 779/5 268![269! 270 271 272 273 290]"
+        "MarketDataSnapshotFullRefresh", OUT, "262 55! 207 779/5 268![269! 270 271 272 273 282 290]"
     ),
-    "X": Entry("MarketDataIncrementalRefresh", OUT, "262 268![279! 269 55 270 271 272 273]"),
+    "X": Entry("MarketDataIncrementalRefresh", OUT, "262 268![279! 269 55 270 271 272 273 282]"),
     "Y": Entry("MarketDataRequestReject", OUT, "262! 281 58"),
     "x": Entry("SecurityListRequest", IN, f"320! 559! 55 {_INSTRUMENT} 263", _UNREAD),
     "y": Entry(

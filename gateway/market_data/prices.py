@@ -12,6 +12,7 @@ from gateway.blotter import Trade
 from gateway.figures import write_price
 from gateway.fix.message import Message
 from gateway.fix.wire import Moment, timestamp
+from gateway.market_data.bilateral import levels_for
 from gateway.market_data.screen import Screen, Series
 from gateway.members import Member
 from market import codes
@@ -75,7 +76,7 @@ class Prices:
         if mode == "1":
             self._requests.setdefault(member.name, {})[request_id] = watches
         for watch in watches:
-            self._send_full(watch, _view(watch))
+            self._send_full(watch, _view(watch, self._screen))
             if mode == "1":
                 watch.series.is_watched = True
                 self._watches.setdefault(watch.series.symbol, {})[watch] = None
@@ -141,7 +142,7 @@ class Prices:
                 watch.series.is_watched = False
 
     def _refresh(self, watch: Watch) -> None:
-        view, series = _view(watch), watch.series
+        view, series = _view(watch, self._screen), watch.series
         missed = series.printed - watch.printed if TRADE in watch.types else 0
         if not watch.is_incremental:
             if missed or view != watch.shown:
@@ -179,11 +180,16 @@ def _trade_entry(trade: Trade) -> dict[int, Any]:
     return {269: TRADE, 270: write_price(trade.price), 271: trade.quantity, 272: date, 273: time}
 
 
-def _view(watch: Watch) -> View:
+def _view(watch: Watch, screen: Screen) -> View:
     series, types = watch.series, watch.types
     view: View = {}
     for kind, side in ((BID, BUY), (OFFER, SELL)):
-        if kind in types:
+        if kind in types and series.symbol in screen.allowances.series:
+            viewer = watch.member.agent.name
+            levels = levels_for(viewer, series.symbol, side, screen.postings, screen.allowances)
+            for price, size, names in levels[: watch.depth or None]:
+                view[kind, price] = {269: kind, 270: write_price(price), 271: size, 282: names}
+        elif kind in types:
             for price, size in series.levels(side, watch.depth):
                 view[kind, price] = {269: kind, 270: write_price(price), 271: size}
     if TRADE in types and series.tape:

@@ -6,7 +6,9 @@ from typing import Any, Final
 
 from gateway.blotter import Trade
 from journal.roles import State
-from market.records import BUY
+from market.allowances import Allowances
+from market.postings import Postings, total
+from market.records import BUY, POSTED, Record
 
 TAPE_LENGTH: Final = 1000
 
@@ -46,6 +48,18 @@ class Screen:
         self.phase = "closed"
         self.series: dict[str, Series] = {}
         self.changed: list[Series] = []  # of those that are watched
+        self.allowances = Allowances()
+        self.postings = Postings()
+
+    def follow_bilateral(self, record: Record) -> None:
+        """A series' own levels are those of all agents together, which only the operator sees."""
+        if record[0] == POSTED:
+            self.postings.follow(record)
+            self.set_level(record[1], record[2], record[3], total(record[4]))
+            return
+        self.allowances.follow(record)
+        for symbol in self.postings.symbols():
+            self._touch(self.series[symbol])
 
     def describe(self, symbol: str, details: dict[str, Any]) -> Series:
         series = self.series.setdefault(symbol, Series(symbol, details))
@@ -93,6 +107,8 @@ class Screen:
     def snapshot(self) -> State:
         return {
             "phase": self.phase,
+            "allowances": self.allowances.snapshot(),
+            "postings": self.postings.snapshot(),
             "series": [
                 [
                     each.symbol,
@@ -107,6 +123,8 @@ class Screen:
 
     def restore(self, state: State, trades: list[Trade]) -> None:
         self.phase = state["phase"]
+        self.allowances.restore(state["allowances"])
+        self.postings.restore(state["postings"])
         for symbol, details, open_interest, bids, offers in state["series"]:
             series = self.describe(symbol, details)
             series.open_interest, series.bids, series.offers = (
