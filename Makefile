@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-long test-wheel lint kafka benchmark clean
+.PHONY: demo test test-long simulate test-wheel lint kafka benchmark clean
 
 demo: .venv/demo.done
 	$(BIN)/rueda demo $(ARGS)
@@ -11,6 +11,9 @@ test: .venv/test.done
 
 test-long: .venv/test.done
 	$(BIN)/pytest -m long -rs $(ARGS)
+
+simulate: .venv/test.done
+	PYTHONPATH=tests $(BIN)/python -m simulator $(ARGS)
 
 lint: .venv/lint.done
 	$(BIN)/ruff check .

@@ -1,0 +1,7 @@
+"""What is traded. Every seed has the first flow, and at most one of the others beside it."""
+
+from simulator.flows.dollar import DollarFutures
+
+FLOWS = [
+    DollarFutures,
+]
