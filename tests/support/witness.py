@@ -14,7 +14,7 @@ _IN_FLIGHT = 100
 
 
 class Witness:
-    """Sends from a thread. While it is disconnected its engine stores the requests, for a resend."""
+    """Sends from a thread. While it is disconnected its engine stores requests, for a resend."""
 
     def __init__(self, member, side):
         self.member = member
@@ -63,7 +63,7 @@ class Witness:
         return len(self.requests) - len(self._answered)
 
     def settle(self):
-        """Once it has stopped: wait for every answer, and ask what the market holds."""
+        """Once it has stopped, wait for every answer."""
         self.member.wait_for(lambda: self._unanswered() == 0, "answer to every request")
 
     def check(self, market):

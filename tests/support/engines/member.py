@@ -92,6 +92,7 @@ class Member:
                 if all(message.get(tag) == value for tag, value in wanted.items()):
                     self._unread.remove(message)
                     return message
+            return None
 
         return self.wait_for(find, wanted)
 
