@@ -14,16 +14,16 @@ _REJECTED = "2"
 class Exercise(Connection):
     async def exercise(self, symbol: str, quantity: int, *, account: str | None = None) -> Message:
         """Take futures at the strike, now. They come in the stream, as TradeCaptureReports."""
-        return await self._instruct(_EXERCISE, _NEW, symbol, quantity, account)
+        return await self._maintain(_EXERCISE, _NEW, symbol, quantity, account)
 
     async def do_not_exercise(
         self, symbol: str, quantity: int, *, account: str | None = None
     ) -> Message:
         """Let this many lapse at expiry, in place of any earlier number. 0 withdraws that."""
         action = _NEW if quantity else _CANCEL
-        return await self._instruct(_DO_NOT_EXERCISE, action, symbol, quantity, account)
+        return await self._maintain(_DO_NOT_EXERCISE, action, symbol, quantity, account)
 
-    async def _instruct(
+    async def _maintain(
         self, kind: int, action: int, symbol: str, quantity: int, account: str | None
     ) -> Message:
         key = self._new_id()

@@ -53,7 +53,9 @@ def slow_margin(product, today, futures, positions):
             now = max(round(value(price, 0) / tick), 1) * tick
             delta = (value(price + reach / 100, 0) - value(price - reach / 100, 0)) / (reach / 50)
             worth += quantity * size * now
-            minimum += max(-quantity, 0) * size * reach * float(rules["short_minimum_percent"]) / 100
+            minimum += (
+                max(-quantity, 0) * size * reach * float(rules["short_minimum_percent"]) / 100
+            )
         exposures[future] += quantity * size * delta * reach
         for at, (move, turn, counted) in enumerate(MOVES):
             losses[at] += quantity * size * counted * (now - value(price + move * reach, turn))

@@ -10,7 +10,9 @@ from support.slow_margin import slow_margin
 
 CALL, PUT = f"{MARCH} 1400 C", f"{MARCH} 1400 P"
 CLOSES = {MARCH: (1400.0, "2026-03-31"), APRIL: (1430.0, "2026-04-30"), MAY: (1459.0, "2026-05-29")}
-OPTIONS = [f"{future} {k} {right}" for future in CLOSES for k in (1250, 1430, 1600) for right in "CP"]
+OPTIONS = [
+    f"{future} {k} {right}" for future in CLOSES for k in (1250, 1430, 1600) for right in "CP"
+]
 ACCOUNTS = ["BETA", "GAMMA", "DELTA", "ALFA"]
 
 
@@ -60,7 +62,9 @@ def test_futures_alone_in_one_maturity_need_l5_to_the_centavo():
     floor.trade("ALFA", "BETA", 7, "1400.123")
     floor.trade("ALFA", "BETA", 4, "1399.007")
     for account in ("ALFA", "BETA"):
-        assert margin_of(floor, account) == 100 * (7 * Decimal("1400.123") + 4 * Decimal("1399.007"))
+        assert margin_of(floor, account) == 100 * (
+            7 * Decimal("1400.123") + 4 * Decimal("1399.007")
+        )
 
 
 def test_a_calendar_spread_needs_its_net_and_a_charge_on_the_smaller_side():
