@@ -1,7 +1,9 @@
 """What is traded. Every seed has the first flow, and at most one of the others beside it."""
 
 from simulator.flows.dollar import DollarFutures
+from simulator.flows.futures import OtherFutures
 
 FLOWS = [
     DollarFutures,
+    OtherFutures,
 ]
