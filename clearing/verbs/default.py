@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from clearing.core import Clearing
     from clearing.history import History
 
+_Priced = Annotated[
+    Text, Field(json_schema_extra={"pattern": r"^[ -~]{1,60}=[1-9][0-9]{0,8}(\.[0-9]{0,4})?$"})
+]
 _Insolvent = Annotated[bool, Field(description="End its clients' contracts too (EX-81 §5.2).")]
 
 
@@ -21,9 +24,9 @@ class _Transfer(Verb):
     positional = ("agent",)
     agent: AgentName
     to: Name = Field(description="The agent that takes the positions.")
-    price: list[Text] = Field(
+    price: list[_Priced] = Field(
         default_factory=list,
-        max_length=10_000,
+        max_length=2000,
         description="SYMBOL=PRICE, in place of the last closing price.",
     )
 

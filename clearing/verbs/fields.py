@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import Annotated, Any, Final
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from market.units import MAX_PRICE, PRICE_DECIMALS, PRICE_SCALE
 
@@ -16,6 +16,9 @@ _LARGEST_PRICE: Final = MAX_PRICE // PRICE_SCALE
 
 
 def _plain_number(value: Any) -> Any:
+    if isinstance(value, float) and not value.is_integer():
+        raise ValueError('must be in quotes, as in "1400.50": a JSON number may lose decimals')
+    value = int(value) if isinstance(value, float) else value
     if isinstance(value, bool) or not re.fullmatch(
         r"[-+]?[0-9_]{1,30}(\.[0-9]{0,30})?", str(value)
     ):
@@ -35,25 +38,63 @@ def _in_living_memory(day: datetime.date) -> datetime.date:
     return day
 
 
+def _described(whole: str, places: int, lowest: int, highest: int) -> WithJsonSchema:
+    """For the OpenAPI description, in which only a pattern can bound a number that is text."""
+    text = {"type": "string", "pattern": rf"^{whole}(\.[0-9]{{0,{places}}}0{{0,9}})?$"}
+    integer = {"type": "integer", "minimum": lowest, "maximum": highest}
+    return WithJsonSchema({"anyOf": [text, integer]})
+
+
+def _positive(digits: int) -> str:
+    return rf"(?=.*[1-9])\+?0{{0,9}}[0-9]{{1,{digits}}}"
+
+
+_SIGNED: Final = r"[-+]?0{0,9}[0-9]{1,9}"
+_DATE: Final = {"type": "string", "format": "date", "pattern": r"^(19[0-9]{2}|20[0-9]{2}|2100)-"}
 _PLAIN: Final = BeforeValidator(_plain_number)
 
 Name = Annotated[str, Field(pattern=_NAME)]
 Text = Annotated[str, Field(max_length=100, pattern=_PRINTABLE)]
-Day = Annotated[datetime.date, BeforeValidator(_iso_date), AfterValidator(_in_living_memory)]
-Amount = Annotated[Decimal, Field(gt=0, le=10**16, decimal_places=2), _PLAIN, _AS_TEXT]
+Day = Annotated[
+    datetime.date,
+    BeforeValidator(_iso_date),
+    AfterValidator(_in_living_memory),
+    WithJsonSchema(_DATE),
+]
+Amount = Annotated[
+    Decimal,
+    Field(gt=0, le=10**16, decimal_places=2),
+    _PLAIN,
+    _AS_TEXT,
+    _described(_positive(16), 2, 1, 10**16),
+]
 Price = Annotated[
-    Decimal, Field(gt=0, le=_LARGEST_PRICE, decimal_places=PRICE_DECIMALS), _PLAIN, _AS_TEXT
+    Decimal,
+    Field(gt=0, le=_LARGEST_PRICE, decimal_places=PRICE_DECIMALS),
+    _PLAIN,
+    _AS_TEXT,
+    _described(_positive(9), PRICE_DECIMALS, 1, _LARGEST_PRICE),
 ]
 SignedPrice = Annotated[
     Decimal,
     Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=PRICE_DECIMALS),
     _PLAIN,
     _AS_TEXT,
+    _described(_SIGNED, PRICE_DECIMALS, -_LARGEST_PRICE, _LARGEST_PRICE),
 ]
 FixingValue = Annotated[
-    Decimal, Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=20), _PLAIN, _AS_TEXT
+    Decimal,
+    Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=20),
+    _PLAIN,
+    _AS_TEXT,
+    _described(_SIGNED, 20, -_LARGEST_PRICE, _LARGEST_PRICE),
 ]
-Move = Annotated[Decimal, Field(gt=-100, le=10_000, decimal_places=4), _PLAIN]
+Move = Annotated[
+    Decimal,
+    Field(gt=-100, le=10_000, decimal_places=4),
+    _PLAIN,
+    _described(r"(-0{0,9}[0-9]{1,2}|\+?0{0,9}[0-9]{1,4})", 4, -99, 10_000),
+]
 
 AgentName = Annotated[Name, Field(description="The agent.")]
 AnyAgent = Annotated[Name | None, Field(description="Only this agent's.")]

@@ -65,7 +65,7 @@ class Apply(Command):
         try:
             return MarketData.model_validate(config).plain()
         except ValidationError as error:
-            raise ValueError(explain(error)) from None
+            raise RuedaError(explain(error)) from None
 
 
 class Clock(Command):
@@ -149,7 +149,9 @@ class FixingRow(BaseModel):
 
     date: Day
     value: FixingValue
-    row: int = Field(0, ge=0, le=100_000_000, description="Where it stands in its file.")
+    row: int = Field(
+        0, strict=True, ge=0, le=100_000_000, description="Where it stands in its file."
+    )
 
 
 class ImportFixings(Command):

@@ -11,6 +11,7 @@ from market.errors import RuedaError
 from rueda.api.answers import ApiError
 
 MAX_BODY_BYTES: Final = 32 << 20
+MAX_URL_BYTES: Final = 512 << 10
 MAX_REASON_LENGTH: Final = 500
 
 Kind = TypeVar("Kind", bound=Verb)
@@ -68,8 +69,8 @@ def validated(verb: type[Kind], given: dict[str, Any]) -> Kind:
             for each in error.errors()[:5]
         ]
         raise ApiError(400, "; ".join(cause.removeprefix(": ") for cause in causes)) from None
-    except RuedaError as error:
-        raise ApiError(400, str(error)) from None
+    except RuedaError as error:  # well formed, and against a rule
+        raise ApiError(409, str(error)) from None
 
 
 def validated_body(verb: type[Kind], given: dict[str, Any]) -> Kind:
@@ -77,10 +78,14 @@ def validated_body(verb: type[Kind], given: dict[str, Any]) -> Kind:
     command = validated(verb, given)
     for name, field in verb.model_fields.items():
         value, typed = getattr(command, name), given.get(field.alias or name)
-        if isinstance(value, int) and typed is not None and type(typed) is not type(value):
+        if isinstance(value, int) and typed is not None and not _is_like(typed, value):
             kind = "true or false" if isinstance(value, bool) else "a whole number"
             raise ApiError(400, f"{name}: must be {kind}, without quotes")
     return command
+
+
+def _is_like(typed: object, value: int) -> bool:
+    return isinstance(typed, int | float) and isinstance(typed, bool) == isinstance(value, bool)
 
 
 def logged(command: Command) -> dict[str, Any]:

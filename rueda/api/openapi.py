@@ -18,13 +18,13 @@ _ERRORS: Final = {
     401: "The token is missing, wrong or revoked.",
     403: "A viewer's token cannot act, and another site's page cannot call.",
     404: "What the query names does not exist.",
-    409: "Clearing refused the command, which changed nothing.",
+    409: "The request is well formed, and against the market's rules. Nothing has changed.",
     413: "The body is too large.",
     429: "Too many queries are waiting.",
     503: "The market is recovering, or its log or a gateway is down.",
     504: "No answer yet. The command may still take effect: repeat it with the same id.",
 }
-_QUERY_ERRORS: Final = (400, 401, 403, 404, 429, 503)
+_QUERY_ERRORS: Final = (400, 401, 403, 404, 409, 429, 503)
 _COMMAND_ERRORS: Final = (400, 401, 403, 409, 413, 503, 504)
 _COMMAND_ID: Final = {
     "name": ID_HEADER,

@@ -18,7 +18,7 @@ from market.config import HttpListener
 from market.errors import RuedaError
 from rueda.api import guards
 from rueda.api.answers import errors_as_json
-from rueda.api.arguments import MAX_BODY_BYTES
+from rueda.api.arguments import MAX_BODY_BYTES, MAX_URL_BYTES
 from rueda.api.gateways import Gateways, LocalGateway
 from rueda.api.operator import OperatorApi
 from rueda.api.pacing import Pacer
@@ -46,7 +46,9 @@ class HttpServer:
         return self._url_at(self._listen.host)
 
     async def start(self) -> None:
-        self._runner = web.AppRunner(self._application(), access_log=None, shutdown_timeout=0.5)
+        self._runner = web.AppRunner(
+            self._application(), access_log=None, max_line_size=MAX_URL_BYTES, shutdown_timeout=0.5
+        )
         await self._runner.setup()
         site = web.TCPSite(self._runner, self._listen.host, self.port, ssl_context=self._tls())
         try:

@@ -1,9 +1,10 @@
 """The queries that a gateway answers. They are verbs like clearing's, on the same API."""
 
+import re
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from clearing.verbs.verb import Verb
 from market.errors import RuedaError
@@ -14,11 +15,18 @@ if TYPE_CHECKING:
 Rows = list[dict[str, Any]]
 
 
+def _dated(value: Any) -> Any:
+    """Or `1300` would be taken for a second in 1970."""
+    if not re.match(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", str(value)):
+        raise ValueError("must be a date and time such as 2026-03-02T13:05")
+    return value
+
+
 def _in_utc(moment: datetime) -> datetime:
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-Moment = Annotated[datetime, AfterValidator(_in_utc)]
+Moment = Annotated[datetime, BeforeValidator(_dated), AfterValidator(_in_utc)]
 Word = Annotated[str, Field(max_length=128)]
 
 

@@ -12,6 +12,7 @@ const SUGGESTIONS = {
   symbol: ["series", "symbol"],
   session: ["sessions", "session"],
 };
+const SPELLINGS = { date: "YYYY-MM-DD", "date-time": "YYYY-MM-DD HH:MM" };
 let lastId = 0;
 
 export function inputs(verb, given = {}) {
@@ -49,9 +50,9 @@ function input(field, about, given) {
     return el("select", { ...about, required }, el("option", {}), field.enum.map(option));
   }
   if (isJson(field)) return el("textarea", { ...about, required, rows: 2 });
-  const type = isSecret(field) ? "password" : field.format === "date" ? "date" : "text";
+  const type = isSecret(field) ? "password" : "text";
   const list = Object.hasOwn(SUGGESTIONS, field.name) && `${about.id}-list`;
-  const extras = { value: given, placeholder: usual, autocomplete: "off", spellcheck: "false" };
+  const extras = { value: given, placeholder: usual ?? SPELLINGS[field.format], autocomplete: "off", spellcheck: "false" };
   return [el("input", { ...about, ...extras, type, required, list }), list && suggestions(field, list)];
 }
 
@@ -65,7 +66,7 @@ function suggestions(field, id) {
 
 function hint(field) {
   const how = isJson(field) ? "As JSON." : field.type === "array" ? "Separate with commas." : "";
-  return `${field.description ?? ""} ${how}`;
+  return `${field.description ?? ""} ${how}`.replaceAll("`", "");
 }
 
 function parsed(field, value) {
@@ -81,9 +82,13 @@ function parsed(field, value) {
 }
 
 function isJson(field) {
-  return field.type === "object" || (field.type === "array" && field.items.type !== "string");
+  return field.type === "object" || (field.type === "array" && !isText(field.items));
+}
+
+function isText(schema) {
+  return (schema.anyOf ?? [schema]).some((each) => each.type === "string");
 }
 
 function isSecret(field) {
-  return field.name === "password";
+  return field.format === "password";
 }

@@ -3,7 +3,7 @@
 import { holder, query, signOut } from "./api.js";
 import { el, update } from "./dom.js";
 import { Feed } from "./feed.js";
-import { text, title } from "./format.js";
+import { title } from "./format.js";
 import { badge } from "./table.js";
 
 export function header(tabs) {
@@ -18,6 +18,7 @@ export function header(tabs) {
     el("button", { type: "button", onclick: () => signOut() }, "Sign out"),
   );
   const show = ({ data: status, staleness }) => {
+    const [day, hour] = status?.time.split("T") ?? [];
     update(alarm, staleness && `${staleness} Do not rely on the figures below.`);
     document.title = `${staleness ? "Stale · " : ""}${status?.market ?? "Rueda"}`;
     update(
@@ -25,7 +26,7 @@ export function header(tabs) {
       status && [
         el("span.muted", {}, status.market),
         badge(status.phase),
-        el("time", { title: "The market's clock" }, text(status.time)),
+        el("time", { title: "The market's clock" }, el("span.day", {}, day), " ", hour),
       ],
       el("span.pulse", { class: staleness ? "bad" : "good" }, staleness ? "Stale" : "Live"),
       el("span.muted", {}, holder.mayAct ? holder.name : `${holder.name} (viewer)`),

@@ -74,5 +74,8 @@ function aboutAgent(agent) {
   if (share(agent.pan, agent.available) >= NEAR) {
     return about("warning", `is near its cupo: PAN USD ${compact(agent.pan)} of ${compact(agent.available)}`);
   }
+  if (share(agent.margin, agent.collateral) >= NEAR) {
+    return about("warning", `has little free collateral: margin ARS ${compact(agent.margin)} on ${compact(agent.collateral)}`);
+  }
   return [];
 }

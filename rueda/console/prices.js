@@ -8,6 +8,7 @@ import { panel } from "./panel.js";
 import { badge, table } from "./table.js";
 
 const DEPTH = 6;
+const MIN_MATURITIES = 6;
 const PRICE_PLACES = 4;
 
 /** `view` is {product, symbol, places, books(), choose(symbol)}, which the page keeps. */
@@ -68,7 +69,9 @@ export function pricePanel(view) {
 
 export function curvePanel(view) {
   const draw = (books) => {
-    const futures = books.filter(isFuture);
+    // Far maturities that nobody quotes would flatten the ones that trade.
+    const listed = books.filter(isFuture);
+    const futures = listed.slice(0, Math.max(listed.findLastIndex(mark) + 1, MIN_MATURITIES));
     const line = (name, tone, pick) => {
       const priced = futures.filter(pick);
       return { name, tone, hasDots: true, points: priced.map((row) => [Date.parse(row.expiry), Number(pick(row))]) };

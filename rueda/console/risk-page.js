@@ -49,7 +49,7 @@ export function riskPage() {
 function agentsPanel(kind, columns) {
   // In steps of 5%, or rows would swap places under the pointer at every trade.
   const strain = (row) =>
-    Math.floor(20 * Math.min(Math.max(share(row.pan, row.available), share(row.margin, row.collateral)), 1));
+    Math.ceil(20 * Math.min(Math.max(share(row.pan, row.available), share(row.margin, row.collateral)), 1));
   const inTrouble = (row) => row.status !== "active";
   const draw = (agents) => {
     const ranked = agents.toSorted((a, b) => inTrouble(b) - inTrouble(a) || strain(b) - strain(a));

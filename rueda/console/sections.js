@@ -6,7 +6,7 @@
 //   columns        which keys to show, and in what order; by default all
 //   actions        commands, each a button that opens its form
 //   rowActions     the same on each row, with the form filled from the row's keys
-//   kind           "half" or "third" of the page's width; by default all of it
+//   kind           "third" or "two-thirds" of the page's width; by default all of it
 //   newestFirst    reverses the rows
 //   everySeconds   how often it is asked again; by default 2
 
@@ -89,7 +89,7 @@ export const AGENT = [
     actions: [{ verb: "settle-equity", label: "Confirm settlement" }],
   },
   { title: "Packages for custodians", query: "packages", rowActions: ["move-package"] },
-  { title: "Last statement, ARS", query: "statement", empty: "None yet", everySeconds: 5 },
+  { title: "Last statement", query: "statement", empty: "None yet", everySeconds: 5 },
   SESSIONS,
   { ...AUDIT, values: { limit: 20 } },
 ];

@@ -11,7 +11,7 @@ export async function loadVerbs() {
     const fields = post ? bodyFields(post) : get.parameters.map(parameterField);
     verbs.set(name, {
       name,
-      summary,
+      summary: summary.replaceAll("`", ""),
       isCommand: Boolean(post),
       fields: fields.map((field) => flattened(field, components.schemas)),
     });
