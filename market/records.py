@@ -294,7 +294,8 @@ SKIPPED: Final = 94
 _layout(SKIPPED, "SKIPPED log position")
 
 # `report` is a `clearing.reported.report.Report`. Its `status` is "alleged" and then one of
-# "accepted", "declined", "withdrawn", "failed" or "lapsed". `request` is the one answered, or None.
+# "accepted", "declined", "withdrawn", "failed" or "lapsed"; or just "registered", if it needs no
+# confirmation. `request` is the one answered, or None.
 REPORTED: Final = 95
 _layout(REPORTED, "REPORTED status text report request")
 

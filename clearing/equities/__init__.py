@@ -9,7 +9,9 @@ offline.py       `rueda margin`
 In a market, whose agents, ledger, blocks and papers it shares:
 state.py         what the segment knows; setup.py keeps it in line with the configuration
 exposure.py      each account's figures against its collateral; limits.py, each member's
-registration.py  trades in; legs.py, their settlement; custody.py, their packages
+review.py        works both out again after any change
+registration.py  trades in, and reported.py, by FIX; events.py, the papers that they leave
+legs.py          their settlement, with deliveries.py; custody.py, their packages
 imports.py       prices and parameters in
 day.py           the opening and the close
 reports.py       rows for the operator; gauges.py, for Prometheus

@@ -1,5 +1,6 @@
 """The segment's files, as an analyst saves them: each column is a field of a model in `rows`."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -30,6 +31,7 @@ _IN_SPANISH: Final = {
 }
 _NOTHING: Final = ("", "-", "n/a", "#n/a", "n/d", "null")
 _SPREADSHEET_DIGITS: Final = 15
+_log: Final = logging.getLogger(__name__)
 
 
 class Spelling(NamedTuple):
@@ -56,6 +58,9 @@ def read_rows(path: Path, model: type[Line], spelling: Spelling) -> list[Row]:
     fields = {name: field for name, field in model.model_fields.items() if name != "row"}
     table = read_table(path, [name for name, field in fields.items() if field.is_required()])
     columns = {name: column for name in fields if (column := table.find(name)) is not None}
+    unread = [at for at, title in enumerate(table.header) if title and at not in columns.values()]
+    if unread:  # so that a misspelt optional column does not go unnoticed
+        _log.warning("%s: these columns are not read: %s", table.sheet.source, table.titles(unread))
     kinds = {name: _kind(fields[name].annotation) for name in columns}
     spelling = _shown_by_the_file(table, {columns[name]: kinds[name] for name in columns}, spelling)
 

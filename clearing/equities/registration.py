@@ -36,16 +36,20 @@ def known_terms(house: House, name: str) -> str | None:
     return saved.finished[name][1] if name in saved.finished else None
 
 
-def check(house: House, trade: Row, known: str | None) -> Refusal | None:
+def _check(house: House, trade: Row, known: str | None) -> Refusal | None:
     """`known` are the terms already held under its name. A plain repeat always passes."""
     if known is None:
-        return _check_terms(house, trade) or _check_parties(house, trade)
+        return (
+            check_terms(house, trade)
+            or check_account(house, trade["buyer"])
+            or check_account(house, trade["seller"])
+        )
     if known != terms_of(trade):
         return Refusal(codes.DUPLICATE_CLORDID, f"trade {trade['trade']} exists, with other terms")
     return None
 
 
-def _check_terms(house: House, trade: Row) -> Refusal | None:
+def check_terms(house: House, trade: Row) -> Refusal | None:
     today, calendar = house.day.date, exposure.calendar(house)
     if house.day.settled or not calendar.is_business_day(date.fromisoformat(today)):
         return Refusal(codes.MARKET_CLOSED, "trades are registered during the segment's session")
@@ -61,18 +65,17 @@ def _check_terms(house: House, trade: Row) -> Refusal | None:
         return Refusal(codes.BAD_ORDER, f"{settles} is too early for it to settle")
     if not calendar.is_business_day(date.fromisoformat(settles)):
         return Refusal(codes.BAD_ORDER, f"{settles} is not a business day")
+    if trade["buyer"] == trade["seller"]:
+        return Refusal(codes.SELF_TRADE, f"{trade['buyer']} is both buyer and seller")
     return None
 
 
-def _check_parties(house: House, trade: Row) -> Refusal | None:
-    if trade["buyer"] == trade["seller"]:
-        return Refusal(codes.SELF_TRADE, f"{trade['buyer']} is both buyer and seller")
-    for name in (trade["buyer"], trade["seller"]):
-        if name not in house.equities.accounts:
-            return Refusal(codes.UNKNOWN_ACCOUNT, f"{name} is not an account of the segment")
-        agent = house.accounts[name].agent
-        if agent.barred_code:
-            return Refusal(agent.barred_code, f"{agent.name} may not register trades")
+def check_account(house: House, name: str) -> Refusal | None:
+    if name not in house.equities.accounts:
+        return Refusal(codes.UNKNOWN_ACCOUNT, f"{name} is not an account of the segment")
+    agent = house.accounts[name].agent
+    if agent.barred_code:
+        return Refusal(agent.barred_code, f"{agent.name} may not register trades")
     return None
 
 
@@ -88,7 +91,7 @@ def import_trades(house: House, arguments: Row) -> Row:
     for row in arguments["rows"]:
         name = row["trade"]
         known = terms_of(new[name]) if name in new else known_terms(house, name)
-        if refusal := check(house, row, known):
+        if refusal := _check(house, row, known):
             raise mistake(row, f"{refusal.code} {refusal.text}")
         if known is None:
             new[name] = row

@@ -86,12 +86,32 @@ def _submit(house: House, agent: Agent, asked: _Asked, request: Record) -> Refus
         terms,
         *parties,
     )
+    if kind_of(house, report).binds(house, report, agent.name):
+        return _register(house, report, request)
+    if report.maker.agent != agent.name:
+        return Refusal(codes.UNKNOWN_ACCOUNT, "neither side is the agent's")
     refusal = kind_of(house, report).vet(house, report) or vet_side(house, report, report.maker)
     if refusal is None:
         state.last_report_id += 1
         used[client_id] = report.id
         state.reports[report.id] = report.row()
         announce(house, report.row(), "alleged", "", request)
+    return refusal
+
+
+def _register(house: House, report: Report, request: Record) -> Refusal | None:
+    """A report that needs no confirmation. Its kind knows a trade that it has had before."""
+    kind, taker = kind_of(house, report), report.taker
+    taker.account = taker.account or house.agents[taker.agent].own_account
+    refusal = (
+        kind.vet(house, report)
+        or vet_side(house, report, report.maker)
+        or vet_side(house, report, taker)
+    )
+    if refusal is None:
+        house.off_screen.last_report_id += 1
+        announce(house, report.row(), "registered", "", request)
+        kind.book(house, report)
     return refusal
 
 
@@ -104,12 +124,13 @@ def _parties(house: House, agent: Agent, sides: list[list[Any]]) -> tuple[Party,
             return unknown_account(account)
         parties.append(Party(name or owner, account, side == BUY))
     maker, taker = sorted(parties, key=lambda each: (each.agent != agent.name, each.agent != ""))
-    if maker.agent not in ("", agent.name):
+    making = house.agents.get(maker.agent or agent.name)
+    if making is None:
         return Refusal(codes.UNKNOWN_ACCOUNT, "neither side is the agent's")
     if taker.agent not in house.agents:
         text = f"there is no agent {taker.agent}" if taker.agent else "name the other side's agent"
         return Refusal(codes.UNKNOWN_COUNTERPARTY, text)
-    return Party(agent.name, maker.account or agent.own_account, maker.buying), taker
+    return Party(making.name, maker.account or making.own_account, maker.buying), taker
 
 
 def _accept(

@@ -2,11 +2,15 @@
 
 from typing import Final
 
+from clearing.equities.reported import EQUITY_TRADE
 from clearing.reported.block import BLOCK_TRADE
 from clearing.reported.report import Kind, Report
 from clearing.state.house import House
 
-KINDS: Final = (BLOCK_TRADE,)
+KINDS: Final = (
+    EQUITY_TRADE,
+    BLOCK_TRADE,
+)
 
 
 def kind_of(house: House, report: Report) -> Kind:

@@ -57,3 +57,5 @@ class Kind(NamedTuple):
     """One side's limits: the maker's when it reports, and both when it is confirmed."""
     book: Callable[[House, Report], None]
     """Follows the last of those checks at once, and cannot fail."""
+    binds: Callable[[House, Report, str], bool] = lambda _house, _report, _sender: False
+    """Whether the sender's word is enough, so that the trade is booked with no confirmation."""

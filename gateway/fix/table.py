@@ -90,7 +90,7 @@ FIELDS: Final = f"""
 945 CollInquiryStatus INT 4; 965 SecurityStatus STRING; 969 MinPriceIncrement FLOAT;
 572 TradeReportRefID STRING; 751 TradeReportRejectReason INT 1 2 3 99;
 818 SecondaryTradeReportID STRING; 856 TradeReportType INT 0 1 2 3 4 5 6 7;
-939 TrdRptStatus INT 0 1;
+64 SettlDate LOCALMKTDATE; 920 EndAccruedInterestAmt AMT; 939 TrdRptStatus INT 0 1;
 1003 TradeID STRING; 1084 DisplayMethod CHAR; 1128 ApplVerID STRING 9; 1129 CstmApplVerID STRING;
 1130 RefApplVerID STRING; 1131 RefCstmApplVerID STRING; 1137 DefaultApplVerID STRING 9;
 1138 DisplayQty QTY; 1140 MaxTradeVol QTY; 1148 LowLimitPrice PRICE; 1149 HighLimitPrice PRICE;
@@ -146,7 +146,7 @@ _INSTRUMENT = "461 167 200 541 201 202 231 207"
 _ORDER = f"""{_PARTIES} 1 21 18 110 1138 1084 111 386[336 625] 55{{}} {_INSTRUMENT} 54{{}} 60{{}} 38
     40{{}} 44 99 15 59 168 432 126 211 388 {_TEXT}"""
 _QUOTE = "132 133 134 135"
-_UNREAD = "15 58 60 75 336 354 355 526 581 625 965 969"  # standard on many requests
+_UNREAD = "15 58 60 64 75 336 354 355 526 581 625 965 969"  # standard on many requests
 
 MESSAGES: Final = {
     "0": Entry("Heartbeat", SESSION, "112"),
@@ -240,7 +240,7 @@ MESSAGES: Final = {
         "TradeCaptureReport",
         BOTH,
         f"""571! 1003 487 856 568 828 150 748 912 325 572 818 880 17 570 55 {_INSTRUMENT} 32 31 75
-        60 552[54! 37/4 11/4 {_PARTIES} 1 58 37/5 11/5]""",
+        60 64 552[54! 37/4 11/4 {_PARTIES} 1 920 58 37/5 11/5]""",
         """6 14 15 18 38 39 40 44 59 99 126 151 263 336 354 355 378 526 527 581 625 707 708 715 753
         779 939 965 969 1084 1138""",
     ),
@@ -264,7 +264,7 @@ MESSAGES: Final = {
         "CollateralInquiry",
         IN,
         f"909 263 {_PARTIES} 1",
-        f"{_UNREAD} {_INSTRUMENT} 11 17 37 44 54 55 571 715 818 899 900",
+        f"{_UNREAD} {_INSTRUMENT} 11 17 37 44 54 55 571 715 818 899 900 920",
     ),
     "BA": Entry("CollateralReport", OUT, "908! 909 910! 911 912 1 15 899 900 58"),
     "BG": Entry("CollateralInquiryAck", OUT, "909! 945! 1 58"),
@@ -273,7 +273,7 @@ MESSAGES: Final = {
         "PositionMaintenanceRequest",
         IN,
         f"710! 709! 712! 713 715 {_PARTIES} 1 581 55! {_INSTRUMENT} 60 702[703 704 705 706]",
-        f"{_UNREAD} 386",
+        f"{_UNREAD} 386 707 708 753",
     ),
     "AM": Entry(
         "PositionMaintenanceReport",

@@ -1,11 +1,11 @@
 """Reported trades: the acknowledgement for whoever wrote, and news of the report for the rest.
 
-Only the TradeCaptureReport with ExecType F that follows an acceptance is a trade.
+Only a TradeCaptureReport with ExecType F is a trade.
 """
 
 from typing import Any, Final
 
-from gateway.figures import write_price
+from gateway.figures import write_date, write_price
 from gateway.members import Agent
 from gateway.reports.answer import NO_ID, Answer
 from gateway.requests.quotes import NO_SYMBOL
@@ -25,6 +25,7 @@ _REASONS: Final = {  # TradeReportRejectReason (751)
 _OTHER: Final = 99
 
 NEWS: Final = {
+    "registered": (0, ("maker", "taker")),
     "alleged": (1, ("taker",)),
     "accepted": (2, ("maker",)),
     "declined": (3, ("maker",)),
@@ -48,14 +49,19 @@ def refuse_report(answer: Answer, code: str, text: str, _order_id: int) -> None:
 def tell(agent: Agent, report: dict[str, Any], role: str, fields: dict[int, Any]) -> None:
     """Each side sees its own account, and the other's agent."""
     own, other = report[role], report["taker" if role == "maker" else "maker"]
-    sides = [_side(own) | {1: own["account"], 58: fields.get(58)}, _side(other)]
+    terms = report["terms"]
+    private = {1: own["account"], 920: terms.get("premium"), 58: fields.get(58)}
+    sides = [_side(own) | private, _side(other)]
     name = report["client_id"] if role == "maker" else report["id"]
     is_first = fields[856] == NEWS["alleged"][0]
     message = {
         **_terms(report),
         571: name if is_first else f"{report['id']}-{role}",
         572: None if is_first else name,
-        880: report["terms"].get("trade_id"),
+        880: terms.get("trade_id"),
+        150: "F" if fields[856] == NEWS["registered"][0] else None,
+        167: terms.get("security_type"),
+        64: write_date(terms.get("settles", "")),
         325: "Y",
         570: "N",
         32: report["quantity"],

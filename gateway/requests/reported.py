@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final
 
-from gateway.figures import DeclinedError, is_zero, read_price, read_quantity
+from gateway.figures import DeclinedError, is_zero, read_date, read_price, read_quantity
 from gateway.fix.message import Message
 from gateway.requests.orders import read_side
 from gateway.requests.quotes import NO_SYMBOL
@@ -12,10 +12,13 @@ from market.records import BLOCK, BUY, SELL, Record
 
 ACTIONS: Final = {"0": "new", "1": "cancel", "2": "replace"}  # TradeReportTransType (487)
 TERMS: Final[dict[int, tuple[str, Callable[[str], Any]]]] = {
+    64: ("settles", read_date),
+    167: ("security_type", str),
+    920: ("premium", str),
     880: ("trade_id", str),
     1003: ("trade_id", str),
 }
-"""The tags that go into a report's `terms`: each one's key, and how it is read."""
+"""The tags of a report, or of a side of it, that go into its `terms`: key and reader."""
 
 _STEPS: Final = {"0": "submit", "2": "accept", "3": "decline", "6": "withdraw"}  # 856
 _FIRMS: Final = ("", "1", "4", "7")  # PartyRole (452): executing, clearing, entering
@@ -39,7 +42,12 @@ def read_report(message: Message, record: Record) -> None:
         read_quantity(quantity) if needs_quantity or not is_zero(quantity) else 0,
         read_price(price) if price else None,
         _read_sides(message.group(552)),
-        {key: read(message.get(tag)) for tag, (key, read) in TERMS.items() if message.get(tag)},
+        {
+            key: read(part.get(tag))
+            for part in (message, *message.group(552))
+            for tag, (key, read) in TERMS.items()
+            if part.get(tag)
+        },
     ]
 
 

@@ -56,7 +56,8 @@ def test_the_next_session_skips_colombias_holidays(margin):
 
 def test_files_from_a_spreadsheet_set_to_spanish(margin):
     trades = (
-        "Posiciones del día;;\r\n\r\nAccount;Account Type;KIND;Asset;Side;Quantity;Price;Settles\r\n"
+        "Posiciones del día;;\r\n\r\n"
+        "Account;Account Type;KIND;Asset;Side;Quantity;Price;Settles\r\n"
         "Peña;Neto;Repo;x;Compra;1.000;2.000,00;13/03/2026\r\n;;;;;;;\r\n"
         "Peña;Neto;Repo;y ;Venta;500;$ 3.000;03/04/2026\r\n"
     )
