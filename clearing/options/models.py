@@ -5,6 +5,7 @@ and strike may be negative. Under either, the right to exercise early adds the p
 Barone-Adesi and Whaley's quadratic approximation.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import lru_cache
 from math import sqrt
@@ -16,7 +17,7 @@ CALL: Final = 1
 PUT: Final = -1
 
 
-class Model(Protocol):
+class Model(Hashable, Protocol):
     """How a price moves. `deviation` is the volatility times the root of the years left."""
 
     def allows(self, price: float) -> bool: ...

@@ -2,8 +2,10 @@
 
 from simulator.flows.dollar import DollarFutures
 from simulator.flows.futures import OtherFutures
+from simulator.flows.options import Options
 
 FLOWS = [
     DollarFutures,
     OtherFutures,
+    Options,
 ]
