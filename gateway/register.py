@@ -7,7 +7,8 @@
     GATEWAY  with `stopped`, lowers each ceiling to the very number that a clean stop has reached
 
 A reset that is imposed may overtake a LOGON or requests on their way to the log. Those then count
-for nothing here, and their connection is closed.
+for nothing here. A connection that is logged on is closed; a Logon is judged and written again, so
+one sent after the operator was answered meets the new numbers, however far this gateway lags.
 """
 
 from datetime import datetime, time, timedelta
@@ -179,11 +180,15 @@ class Register:
         member.outbox.restart(member.outbox.epoch, member.logged_ceiling)
 
     def _impose_reset(self, member: Member) -> None:
-        member.log_out(reasons.SESSION_RESET, "The session has been reset", wait=False)
+        connection, logon = member.connection, member.unanswered_logon()
+        if logon is None:
+            member.log_out(reasons.SESSION_RESET, "The session has been reset", wait=False)
         member.imposed_resets += 1
         member.is_counting = False
         member.next_in = member.logged_next_in = 1
         self._renumber(member)
+        if connection is not None and logon is not None:
+            self.log_on(member, connection, logon)
 
     def _renumber(self, member: Member) -> None:
         member.logged_ceiling = 1

@@ -76,6 +76,9 @@ class Session:
             self.next_in = expected + 1 if logon.number == expected else expected
         return resets and self._refusal is None
 
+    def unanswered_logon(self) -> Message | None:
+        return self._logon
+
     def admit(self, ceiling: int) -> None:
         """Answer the Logon. The owner then lets input through again."""
         connection, logon, outbox = self.connection, self._logon, self.outbox

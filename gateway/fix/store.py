@@ -143,6 +143,7 @@ class Store:
         segments = self._segments()
         if state is not None:
             self._check_mark(segments, state["mark"][0], state["mark"][1])
+            self._check_synced(segments, state)
             self._segment, self._size, self._is_closed = state["mark"]
             self._is_closed = self._is_closed or self._segment not in segments
             self.covered, self._epochs, self._runs = (
@@ -165,14 +166,45 @@ class Store:
     def _check_mark(self, segments: list[str], segment: str, marked_size: int) -> None:
         if not segment or (segments and segment < segments[0]):
             return
-        size = 0
-        if segment in segments:
-            file = self._folder.open(segment)
-            size = file.size()
-            file.close()
-        if size < marked_size:
+        if (size := self._size_of(segments, segment)) < marked_size:
             name = self._folder.describe(segment)
             raise UnusableSnapshotError(f"{name} ends at offset {size}, not at {marked_size}")
+
+    def _check_synced(self, segments: list[str], state: State) -> None:
+        """All before the mark was synced. Only its own segment is read, to keep a start short."""
+        marked, marked_size, _ = state["mark"]
+        if marked not in segments:
+            return
+        ends: dict[str, int] = {}
+        for runs in state["runs"].values():
+            for _, _, segment, _, end in runs:
+                ends[segment] = max(ends.get(segment, 0), end)
+        for segment, end in ends.items():
+            if segment >= segments[0] and (size := self._size_of(segments, segment)) < end:
+                raise self._damage(segment, size)
+        file, offset = self._folder.open(marked), 0
+        try:
+            while offset < marked_size:
+                payload = read_frame(file, offset)
+                if payload is None:
+                    raise self._damage(marked, offset)
+                offset += HEADER_BYTES + len(payload)
+        finally:
+            file.close()
+
+    def _size_of(self, segments: list[str], segment: str) -> int:
+        if segment not in segments:
+            return 0
+        file = self._folder.open(segment)
+        size = file.size()
+        file.close()
+        return size
+
+    def _damage(self, segment: str, offset: int) -> DamageError:
+        return DamageError(
+            f"{self._folder.describe(segment)} is damaged at offset {offset}; "
+            "with its folder moved aside, the gateway makes its reports again from the log"
+        )
 
     def _scan(self) -> None:
         file = self._files[self._segment] = self._folder.open(self._segment)
@@ -194,7 +226,7 @@ class Store:
             while offset < end:
                 batch = read_batch(file, name, offset)
                 if batch is None:
-                    raise DamageError(f"{name} is damaged at offset {offset}")
+                    raise self._damage(segment, offset)
                 yield batch
                 offset = batch.end
         finally:

@@ -8,6 +8,7 @@ import pytest
 from gateway.fix import store
 from gateway.fix.outbox import BLOCK
 from gateway.lookup import find_messages
+from journal.frames import DamageError
 from journal.snapshots import UnusableSnapshotError
 from market import records
 from support.gateway_rig import MARCH, Rig
@@ -162,6 +163,21 @@ def test_the_operators_reset_disconnects_and_overtakes_requests_on_their_way(rig
     assert [message[35] for message in rig.resume(alfa)[1]] == ["A"]
 
 
+def test_a_logon_behind_a_reset_that_the_gateway_has_yet_to_read_meets_the_new_numbers(rig):
+    rig.log_on().drop()
+    position = len(rig.floor)
+    rig.append([records.RESET, "ALFA"], is_read=False)
+    alfa = rig.connect()
+    alfa.push(alfa.bytes_of("A", alfa.logon_body(reset=False)))
+    rig.append(*rig.gateway.take(), is_read=False)
+    rig.gateway.follow(rig.floor[position:], position)
+    rig.settle()
+    assert [message.pick(35, 34) for message in alfa.read()] == [("A", "1")]
+    assert alfa.buy(1, 1400)[0].pick(34, 150) == ("2", "0")
+    rig.start()
+    assert [message[35] for message in rig.resume(alfa)[1]] == ["A"]
+
+
 def test_numbers_go_back_to_one_at_the_set_time_even_if_the_gateway_was_down():
     rig = Rig({"ALFA": {"reset_at": "10:01"}})  # a minute from now, in Buenos Aires
     alfa = rig.log_on(heartbeat=300)
@@ -202,6 +218,30 @@ def test_old_days_are_archived_and_gap_filled_but_can_be_looked_up(rig):
     assert len(find_messages(folder, "ALFA", limit=3)) == 3
     assert "|554=***|" in find_messages(folder, "ALFA")[0]["message"]
     assert all(b"sandbox" not in file.read(0, file.size()) for file in rig.disk.files.values())
+
+
+def test_damage_before_the_snapshot_stops_the_start_with_the_file_and_the_offset(rig):
+    alfa = rig.log_on()
+    [(name, file)] = rig.disk.files.items()
+    offset = file.size()
+    alfa.buy(1, 1400)
+    snapshot = rig.snapshot()
+    file.data[offset + 20] ^= 1
+    with pytest.raises(DamageError, match=f"{name} is damaged at offset {offset};"):
+        rig.start(snapshot)
+
+
+def test_a_start_measures_the_earlier_days_of_the_store_and_does_not_read_them(rig):
+    alfa = rig.log_on()
+    rig.append([records.PHASE, "2026-03-03", "open"])
+    alfa.buy(1, 1400)
+    snapshot = rig.snapshot()
+    name, earlier = min(rig.disk.files.items())
+    earlier.read = None
+    rig.start(snapshot)
+    earlier.truncate(10)
+    with pytest.raises(DamageError, match=f"{name} is damaged at offset 10;"):
+        rig.start(snapshot)
 
 
 def test_nothing_is_sent_once_the_store_has_failed(rig):

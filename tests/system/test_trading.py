@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from rueda.client import ClientError, SequenceNumbers
-from support.markets import eventually, refusal
+from support.markets import refusal
 
 MARCH, APRIL = "DLR/MAR26", "DLR/ABR26"
 
@@ -133,8 +133,6 @@ async def test_a_restart_keeps_orders_positions_and_sequence_numbers(any_market,
     with pytest.raises(ClientError, match="too low"):
         await forgetful.connect(reset=False)
     market.ops("reset-session", "ALFA")
-    # On Kafka the gateway reads the reset a moment after clearing has.
-    eventually(lambda: not market.metrics()["rueda_reader_lag_entries", "floor", "gateway"])
     async with market.client("ALFA", numbers=SequenceNumbers()) as fresh:
         assert (await fresh.buy(MARCH, 1, "1390"))[34] == "2"
     assert "agrees" in market.verify()
