@@ -5,7 +5,7 @@ machines.py  disks and processes; logs.py runs a process on either log; network.
 engine.py    an agent's FIX session; agent.py is its requests, and books.py what it believes
 operator.py  commands, repeated until answered
 flows/       what is traded: one flow for each kind of product
-faults.py    what goes wrong; story.py takes the market through its days
+faults.py    what goes wrong; story.py takes the market through its days, for runs.py
 tape.py      what the log says happened; limits.py and audit.py hold everything to it
 planted.py   bugs that the simulator must catch
 """

@@ -3,32 +3,13 @@
 import argparse
 import functools
 import multiprocessing
+import re
 import sys
 import time
-import traceback
 from collections import Counter
 
 from rueda.version import build_kind
-from simulator.story import Story
-
-
-def replay_command(seed, length):
-    return f"make simulate ARGS='--seed {seed}{f' --length {length}' * (length > 1)} --trace'"
-
-
-def run_seed(seed, length=1, show=None):
-    """The seed, what it found (or empty text), the digest of its trace, and what it tried."""
-    story = Story(seed, length, show)
-    failure = ""
-    if show is not None:
-        show(story.plan)
-    try:
-        story.run()
-    except Exception as error:
-        if show is not None:
-            show(traceback.format_exc())
-        failure = f"{type(error).__name__}: {error}"
-    return seed, failure, story.world.digest(), story.world.counts
+from simulator.runs import replay_command, run_seed
 
 
 def _arguments():
@@ -39,6 +20,7 @@ def _arguments():
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--trace", action="store_true", help="print all that happens")
     parser.add_argument("--max-failures", type=int, default=10, help="stop after so many")
+    parser.add_argument("--only", default="", help="pass over failures without this pattern")
     arguments = parser.parse_args()
     if min(arguments.seeds, arguments.length, arguments.processes, arguments.max_failures) < 1:
         parser.error("counts must be at least 1")
@@ -63,9 +45,9 @@ def main():
     for seed, failure, digest, counts in _results(arguments):
         totals.update(counts)
         done += 1
-        if arguments.seeds == 1:
+        if arguments.trace:
             print(f"seed {seed} has the trace {digest}")
-        if failure:
+        if failure and re.search(arguments.only, failure):
             print(f"seed {seed}: {failure[:1500]}\n  {replay_command(seed, arguments.length)}")
             failures += 1
             if failures == arguments.max_failures:
