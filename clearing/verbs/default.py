@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from clearing.history import History
 
 _Priced = Annotated[
-    Text, Field(json_schema_extra={"pattern": r"^[ -~]{1,60}=[1-9][0-9]{0,8}(\.[0-9]{0,4})?$"})
+    Text, Field(json_schema_extra={"pattern": r"^[ -~]{1,60}=[-+]?[0-9]{1,9}(\.[0-9]{0,4})?$"})
 ]
 _Insolvent = Annotated[bool, Field(description="End its clients' contracts too (EX-81 §5.2).")]
 
