@@ -26,7 +26,8 @@ COMPILED = {
     "gateway/market_data": "screen",
     "clearing": "core",
     "clearing/state": (
-        "series exposure members house scenarios portfolio option_holding signed_holding"
+        "series exposure members house scenarios portfolio option_holding signed_holding "
+        "spread_holding reserve"
     ),
     "clearing/trading": "checks reserves entry quotes events",
     "matcher": "core book bilateral ladder order",

@@ -3,6 +3,8 @@
 core.py     the pure function of floor, which only routes each record to one of these:
 trading/    agents' requests and the matcher's events: the order path
 reported/   trades agreed away from the screen, and confirmed by the other side
+at_close/   orders and trades at the closing price
+spreads/    calendar spreads
 commands/   the operator's commands, one at a time
 contracts/  what sets one future apart: final prices, bands, currency, delivery, adjustments
 day/        the calendar, the opening, the close and the settlement

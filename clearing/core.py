@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from clearing.at_close import orders as at_close
 from clearing.commands import agenda
 from clearing.commands.access import tokens_in_force
 from clearing.options import exercise
 from clearing.reported import confirmation
 from clearing.snapshot import restore_house, snapshot_of
+from clearing.spreads.fills import spread_traded
 from clearing.state.house import House, Paper
 from clearing.trading import entry, events, inquiries, quotes
 from clearing.trading.checks import Refusal, check_session, unknown_session
@@ -82,7 +84,8 @@ def _follow_matcher(house: House, kind: int, event: Record) -> None:
     elif kind == records.CANCELED:
         events.canceled(house, event[1])
     elif kind == records.TRADE:
-        events.traded(house, event)
+        if not events.traded(house, event):
+            spread_traded(house, event)
     elif kind == records.AMENDED:
         events.amended(house, event)
     elif kind == records.REFUSED:
@@ -112,7 +115,11 @@ def _answer_request(house: House, kind: int, request: Record) -> None:
     elif not session.may_trade:
         refusal = check_session(session)
     elif kind == records.NEW:
-        refusal = entry.enter(house, session, request)
+        time_in_force: int = request[entry.TIME_IN_FORCE_AT]
+        if time_in_force == records.AT_THE_CLOSE:
+            refusal = at_close.take_request(house, session, request)
+        else:
+            refusal = entry.enter(house, session, request)
     elif kind == records.CANCEL:
         refusal = entry.cancel(house, session, request, order_id)
     elif kind == records.REPLACE:

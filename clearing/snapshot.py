@@ -3,12 +3,14 @@
 from copy import deepcopy
 from typing import Any, Final
 
+from clearing.at_close.book import reserve_again
 from clearing.commands.configure import load_settings
 from clearing.commands.membership import take_terms
 from clearing.day.listing import derive
 from clearing.day.session import phase_of
 from clearing.equities import setup as equities
 from clearing.options.strikes import read_symbol
+from clearing.spreads.terms import read_spread
 from clearing.state.exposure import Amendment, Holding, Order
 from clearing.state.house import House
 from clearing.state.members import Account, Agent, Session, Trade
@@ -151,7 +153,8 @@ def restore_house(state: State) -> House:
     if house.config:
         load_settings(house)
     for symbol, saved in state["series"].items():
-        series = read_symbol(house, symbol) or Series(symbol, saved["product"], saved["expiry"])
+        series = read_symbol(house, symbol) or read_spread(house, symbol)
+        series = series or Series(symbol, saved["product"], saved["expiry"])
         house.series[symbol] = series
         _fill(series, _SERIES, saved)
         derive(house, series)
@@ -159,8 +162,9 @@ def restore_house(state: State) -> House:
     equities.restore(house, state["equities"])
     for row in state["orders"]:
         _restore_order(house, row)
+    reserve_again(house)
     for name, saved in state["accounts"].items():
-        for symbol, row in saved["holdings"].items():
+        for symbol, row in reversed(saved["holdings"].items()):  # a spread before its legs
             holding = house.accounts[name].holdings[symbol]
             holding.bought, holding.sold, holding.buys.highest, holding.sells.highest = row[3:]
             holding.carry(*row[:3])

@@ -22,6 +22,7 @@ from gateway.market_data.screen import Screen
 from gateway.members import Member, Roster
 from gateway.register import Register
 from gateway.reports.announcements import Announcements
+from gateway.reports.at_close import AtCloseOrders
 from gateway.reports.executions import Executions
 from gateway.requests.intake import Intake
 from gateway.shell import Shell
@@ -59,6 +60,9 @@ class Gateway:
         self.door = Door(self.post, self.roster, shell, self._register.log_on, self.flush)
         self._executions = Executions(self.post, self.roster, self.blotter)
         self._announcements = Announcements(self.post, self.roster, self.blotter, self._executions)
+        self._at_close = AtCloseOrders(
+            self.screen, self.blotter, self._executions, self._announcements
+        )
         self._prices = Prices(self.screen, self.post.moment)
         self._listings = Listings(self.screen, self.post)
         self._is_recovered = False
@@ -90,7 +94,9 @@ class Gateway:
             records.SWEPT: self._announcements.swept,
             records.REPLY: self._follow_reply,
             records.NOTICE: self._announcements.notice,
-            records.BOOKED: self._announcements.booked,
+            records.BOOKED: self._at_close.booked,
+            records.QUEUED: self._at_close.queued,
+            records.DROPPED: self._at_close.dropped,
             records.REPORTED: self._announcements.reported,
             records.VOIDED: self._follow_voided,
             records.PHASE: self._follow_phase,

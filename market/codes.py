@@ -4,6 +4,7 @@ from typing import Final
 
 # Why a request is refused.
 AGENT_BLOCKED: Final = "AGENT_BLOCKED"
+AT_CLOSE_LIMIT: Final = "AT_CLOSE_LIMIT"
 BAD_ORDER: Final = "BAD_ORDER"  # terms that contradict each other, or that a replace may not change
 BAD_PRICE: Final = "BAD_PRICE"
 BAD_QUANTITY: Final = "BAD_QUANTITY"
@@ -15,6 +16,7 @@ DUPLICATE_CLORDID: Final = "DUPLICATE_CLORDID"
 HALTED: Final = "HALTED"
 MARGIN_INSUFFICIENT: Final = "MARGIN_INSUFFICIENT"
 MARKET_CLOSED: Final = "MARKET_CLOSED"
+NOT_CANCELLABLE: Final = "NOT_CANCELLABLE"
 NOT_EXERCISABLE: Final = "NOT_EXERCISABLE"
 NO_INITIAL_GUARANTEE: Final = "NO_INITIAL_GUARANTEE"
 POSITION_LIMIT: Final = "POSITION_LIMIT"
@@ -61,9 +63,12 @@ PAYMENT_DUE: Final = "PAYMENT_DUE"
 SPOT_STATUS: Final = "SPOT_STATUS"  # an underlying is halted, or trades again
 
 # Why a trade is booked off the screen.
+AT_CLOSE: Final = "AT_CLOSE"
 BLOCK_TRADE: Final = "BLOCK_TRADE"
 CLOSE_OUT: Final = "CLOSE_OUT"
 EXERCISE: Final = "EXERCISE"
+PRE_AGREED: Final = "PRE_AGREED"
+SPREAD_LEG: Final = "SPREAD_LEG"
 
 # What a notice announces in the bilateral market.
 AGREEMENT: Final = "AGREEMENT"

@@ -37,6 +37,7 @@ GOOD_TILL_CANCEL: Final = 1
 IMMEDIATE_OR_CANCEL: Final = 3
 FILL_OR_KILL: Final = 4
 GOOD_TILL_DATE: Final = 6
+AT_THE_CLOSE: Final = 7  # at the closing price (C1)
 
 # An order's `terms` are None for a plain limit order, else a dict with some of these keys.
 TYPE: Final = "type"  # one of the four below; absent for a limit order
@@ -281,7 +282,8 @@ INTEREST: Final = 91
 _layout(INTEREST, "INTEREST symbol open_interest")
 
 # A trade made off the book, such as a transfer in a default. Its id is text that opens with a
-# letter, apart from the matcher's numbers. `buyer` and `seller` are [agent, account].
+# letter, apart from the matcher's numbers. `buyer` and `seller` are [agent, account], and then the
+# order's id if it is a leg of a spread order's trade, or fills an at-close order.
 BOOKED: Final = 92
 _layout(BOOKED, "BOOKED trade_id reason symbol price quantity buyer seller")
 
@@ -298,6 +300,15 @@ _layout(SKIPPED, "SKIPPED log position")
 # confirmation. `request` is the one answered, or None.
 REPORTED: Final = 95
 _layout(REPORTED, "REPORTED status text report request")
+
+# An at-close order, which clearing keeps and the matcher never sees. `request` is a NEW, numbered 0
+# if the desk entered it. `is_named` says whether the public book shows its agent. BOOKED fills it.
+QUEUED: Final = 96
+_layout(QUEUED, "QUEUED order_id agent is_named request")
+
+# What is left of an at-close order is gone. `request` is None.
+DROPPED: Final = 97
+_layout(DROPPED, "DROPPED order_id reason request")
 
 # So many of an option are exercised, and assigned by the draw that follows from `seed` (R2).
 ASSIGNED: Final = 105

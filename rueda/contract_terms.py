@@ -117,6 +117,14 @@ def _options(terms: Terms) -> str:
     )
 
 
+def _at_close(terms: Terms) -> str:
+    limits = terms["at_close"]
+    if limits is None:
+        return ""
+    each = f"{limits['min_quantity']:,} to {limits['max_quantity']:,} contracts an order"
+    return f"{each}; {limits['max_per_agent']:,} an agent a day"
+
+
 _LINES: Final[dict[str, Callable[[Terms], str]]] = {
     "A move of 1": lambda terms: f"{terms['currency']} {terms['size']:,} a contract",
     "Tick": _tick,
@@ -128,6 +136,7 @@ _LINES: Final[dict[str, Callable[[Terms], str]]] = {
     "Margin": _margin,
     "Band": _band,
     "Position limit": _limit,
+    "At the close": _at_close,
     "Options": _options,
 }
 

@@ -11,6 +11,7 @@ from clearing.equities.review import review_segment
 from clearing.options.listing import list_standing
 from clearing.risk.collateral import centavos, revalue
 from clearing.risk.status import review_all
+from clearing.spreads.listing import list_spreads
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.plain import Row
@@ -79,6 +80,7 @@ def _take_up(house: House) -> None:
     listing.move_expiries(house)
     listing.list_series(house, working_day(house))
     list_standing(house)
+    list_spreads(house)
     membership.update(house)
     equities.take_up(house)
     for agent in house.agents.values():

@@ -22,6 +22,8 @@ def set_price(house: House, arguments: Row) -> Row:
         raise RuedaError("the last close is settled: a price can be set once the market opens")
     if series.option is not None and series.expiry <= house.day.date:
         raise RuedaError(f"it expires today at its intrinsic value; set that of {series.maturity}")
+    if series.legs is not None:
+        raise RuedaError("a spread has no closing price of its own; set those of its legs")
     series.check_sign(price)
     if price % series.tick and series.expiry > house.day.date:
         raise RuedaError(f"{price_text(price)} is not on the tick of {price_text(series.tick)}")

@@ -6,6 +6,7 @@ from typing import Any, Final, NamedTuple
 from clearing import reports
 from clearing.commands import (
     access,
+    at_close,
     clock,
     configure,
     limits,
@@ -51,6 +52,8 @@ COMMANDS: Final = {
     "resume": Handler(trading.resume, _market),
     "cancel": Handler(trading.cancel),
     "void-trade": Handler(trading.void_trade),
+    "enter-at-close": Handler(at_close.enter),
+    "register-at-close": Handler(at_close.register),
     "set-price": Handler(prices.set_price, _settlement),
     "fixing": Handler(prices.set_fixing, _settlement),
     "import-fixings": Handler(prices.import_fixings, _settlement),

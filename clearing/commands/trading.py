@@ -4,6 +4,7 @@ from clearing.day import listing
 from clearing.day.papers import trade_label
 from clearing.day.session import announce_phase
 from clearing.risk.status import IN_DEFAULT, review
+from clearing.spreads.terms import legs_halted
 from clearing.state.amounts import quoted
 from clearing.state.house import House
 from clearing.state.plain import Row
@@ -16,9 +17,14 @@ from market.records import VOIDED
 
 
 def _series_of(house: House, name: str) -> list[Series]:
-    """One series, with any options on it, or all of a product's."""
-    named = [each for each in house.series.values() if name in (each.product, each.maturity)]
+    """One series, with any options and spreads on it, or all of a product's."""
+    named = [each for each in house.series.values() if name in (each.product, *_futures_of(each))]
     return named or [house.series_named(name)]
+
+
+def _futures_of(series: Series) -> list[str]:
+    legs = series.legs
+    return [series.maturity] if legs is None else [legs.near.symbol, legs.far.symbol]
 
 
 def _set_halt(house: House, symbol: str | None, why: str) -> None:
@@ -30,7 +36,7 @@ def _set_halt(house: House, symbol: str | None, why: str) -> None:
     if not why and (underlying := listed[0].terms["underlying"]) in house.contracts.halted:
         raise RuedaError(f"{underlying} is halted in its spot market: see `resume-underlying`")
     for series in listed:
-        series.halted = bool(why)
+        series.halted = bool(why) or legs_halted(series)
         listing.announce(house, series)
 
 

@@ -16,12 +16,15 @@ def book_trade(
     seller: Account,
     quantity: int,
     price: int,
+    order_ids: tuple[int, int] | None = None,
 ) -> None:
     """`reason` is one of `market.codes`, and in lower case is the kind on its boletos."""
     house.last_booked_id += 1
     trade = Trade(-house.last_booked_id, house.now, series.symbol, price, quantity, buyer, seller)
     trade.kind = reason.lower().replace("_", "-")
-    parties = [[each.agent.name, each.name] for each in (buyer, seller)]
+    parties: list[list[str | int]] = [[each.agent.name, each.name] for each in (buyer, seller)]
+    for party, order_id in zip(parties, order_ids or (), strict=False):
+        party.append(order_id)
     house.out.append([BOOKED, trade_label(trade), reason, series.symbol, price, quantity, *parties])
     move_position(house, buyer.holding(series), seller.holding(series), quantity, price)
     if house.day.settled:

@@ -9,6 +9,7 @@ from typing import Any, Final
 from clearing.contracts.bands import SeriesDay, band_is_lifted
 from clearing.contracts.currency import peso_rate
 from clearing.options.valuation import derive_option
+from clearing.spreads.terms import SPREAD_CFI, derive_spread
 from clearing.state.house import House
 from clearing.state.series import Series
 from clearing.trading.checks import check_price
@@ -88,6 +89,8 @@ def derive(house: House, series: Series) -> None:
     _set_band(house, series)
     if series.option is not None:
         derive_option(house, series)
+    elif series.legs is not None:
+        derive_spread(series, series.legs)
 
 
 def _set_band(house: House, series: Series) -> None:
@@ -153,7 +156,7 @@ def enforce_bands(house: House) -> None:
 def details_of(series: Series) -> dict[str, Any]:
     return {
         "product": series.product,
-        "cfi": series.terms["cfi"],
+        "cfi": series.terms["cfi"] if series.legs is None else SPREAD_CFI,
         "currency": series.terms["currency"],
         "size": series.size,
         "tick": series.tick,
@@ -192,5 +195,5 @@ def expire(house: House) -> None:
     delist(house, gone)
     house.day.expired = [
         *house.day.expired,
-        *(each.symbol for each in gone if each.option is None),
+        *(each.symbol for each in gone if each.is_future()),
     ][-_EXPIRED_REMEMBERED:]

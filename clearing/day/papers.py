@@ -1,12 +1,20 @@
 """The day's boletos, prices and bulletin (S1)."""
 
-from typing import Any
+from typing import Any, Final
 
 from clearing.closing_price import ClosingPrice
 from clearing.state.amounts import quoted
 from clearing.state.house import House
 from clearing.state.members import Account, Trade
 from clearing.state.series import Series
+
+_VOLUMES: Final = {
+    "at-close": "at_close_volume",
+    "pre-agreed": "at_close_volume",
+    "block-trade": "block_volume",
+    "spread-leg": "spread_volume",
+}
+"""The kinds of trade that a bulletin counts beside the screen's, and the column of each (C4)."""
 
 
 def cuit_of(account: Account) -> str:
@@ -89,7 +97,7 @@ def file_day(house: House, prices: dict[str, ClosingPrice]) -> None:
     traded: dict[str, list[Trade]] = {symbol: [] for symbol in house.series}
     for trade in house.trades:
         file_boletos(house, trade)
-        if trade.kind == "screen":
+        if trade.kind == "screen" or trade.kind in _VOLUMES:
             traded[trade.symbol].append(trade)
     house.day.last_prices = []
     for series in sorted(house.series.values(), key=lambda each: (each.product, each.expiry)):
@@ -111,7 +119,11 @@ def file_day(house: House, prices: dict[str, ClosingPrice]) -> None:
 def _bulletin_line(
     series: Series, trades: list[Trade], closing: ClosingPrice | None
 ) -> dict[str, Any]:
-    prices = [trade.price for trade in trades]
+    prices = [trade.price for trade in trades if trade.kind == "screen"]
+    volumes = dict.fromkeys(_VOLUMES.values(), 0)
+    for trade in trades:
+        if trade.kind in _VOLUMES:
+            volumes[_VOLUMES[trade.kind]] += trade.quantity
     previous = series.closing_price
     figures = {
         "open": prices[0] if prices else None,
@@ -131,5 +143,6 @@ def _bulletin_line(
         "rule": closing.rule if closing else None,
         "trades": len(trades),
         "volume": sum(trade.quantity for trade in trades),
+        **volumes,
         "open_interest": series.open_interest,
     }

@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
+from clearing.at_close.book import awaiting_a_price
 from clearing.closing_price import LADDERS, Book, ClosingPrice, Maturity, Terms, closing_prices
 from clearing.contracts.currency import missing_rate
 from clearing.contracts.final_price import FINAL_PRICE_RULES, Fixing, Published, underlying_price
@@ -106,11 +107,12 @@ def _change(house: House, product: Row, yesterday: str) -> int | None:
 
 
 def note_what_is_missing(house: House, prices: dict[str, ClosingPrice]) -> None:
-    """P8: a series with positions and no price holds up the settlement."""
+    """P8: a series with no price holds up the settlement, if it has positions or is about to."""
     day = house.day
     day.missing, day.missing_fixings = [], []
-    traded = {trade.symbol for trade in house.trades if trade.kind != "voided"}
-    held = [each for each in house.series.values() if each.open_interest]
+    crossing = awaiting_a_price(house)
+    traded = crossing | {trade.symbol for trade in house.trades if trade.kind != "voided"}
+    held = [each for each in house.series.values() if each.symbol in crossing or each.open_interest]
     lacking: list[Fixing] = []
     for symbol in dict.fromkeys(each.maturity for each in held if each.symbol not in prices):
         series = house.series[symbol]  # an option waits for its future

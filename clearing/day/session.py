@@ -9,6 +9,7 @@ from clearing.options.listing import list_standing
 from clearing.reported.waiting import lapse_reports
 from clearing.risk.collateral import Dues, dues_of, square
 from clearing.risk.status import IN_DEFAULT, UNPAID, review_all
+from clearing.spreads.listing import list_spreads
 from clearing.state.amounts import pesos
 from clearing.state.exposure import Order
 from clearing.state.house import House
@@ -35,6 +36,7 @@ def open_market(house: House) -> None:
     _forget_yesterday(house)
     list_series(house, date.fromisoformat(day.date))
     list_standing(house)
+    list_spreads(house)
     _expire_orders(house, day.date, day_orders=False)
     block_late_agents(house)
     for agent in house.agents.values():

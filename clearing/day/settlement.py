@@ -1,5 +1,6 @@
 """The daily settlement: mark to market, novation, the next day's margin (S1, S2, L8)."""
 
+from clearing.at_close.cross import cross
 from clearing.closing_price import ClosingPrice
 from clearing.contracts import adjustments, currency, delivery
 from clearing.day import listing, papers
@@ -20,6 +21,7 @@ from clearing.risk.collateral import (
     worth,
 )
 from clearing.risk.status import review_all
+from clearing.spreads.listing import delist_idle_spreads
 from clearing.state import ledger
 from clearing.state.amounts import dollars, quoted
 from clearing.state.exposure import Holding
@@ -40,6 +42,7 @@ def settle(house: House) -> None:
     if day.missing:
         return
 
+    cross(house, prices)
     exercise_expiring(house, prices)
     take_marks(house, prices, screen_trades(house))
     papers.file_day(house, prices)
@@ -52,6 +55,7 @@ def settle(house: House) -> None:
     house.post("rounding", "", ledger.VARIATION, ledger.ROUNDING, residue)
     listing.expire(house)
     delist_idle(house)
+    delist_idle_spreads(house)
     adjustments.adjust_series(house)
     day.books, day.set_prices, house.trades = {}, {}, []
 

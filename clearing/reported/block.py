@@ -27,6 +27,8 @@ def _vet(house: House, report: Report) -> Refusal | None:
     series = series_to_trade(house, report.maker.agent, report.symbol)
     if isinstance(series, Refusal):
         return series
+    if series.legs is not None:
+        return Refusal(codes.UNSUPPORTED, "report each leg of a spread as a block of its own")
     if report.price is None:
         return Refusal(codes.BAD_PRICE, "a block trade needs a price")
     least = series.terms["min_block_quantity"]

@@ -2,15 +2,13 @@
 
 from typing import Final
 
+from clearing.at_close.agreed import PRE_AGREED
 from clearing.equities.reported import EQUITY_TRADE
 from clearing.reported.block import BLOCK_TRADE
 from clearing.reported.report import Kind, Report
 from clearing.state.house import House
 
-KINDS: Final = (
-    EQUITY_TRADE,
-    BLOCK_TRADE,
-)
+KINDS: Final = (EQUITY_TRADE, PRE_AGREED, BLOCK_TRADE)
 
 
 def kind_of(house: House, report: Report) -> Kind:

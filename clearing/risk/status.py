@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from clearing.at_close.book import remove_blocked
 from clearing.equities import limits as equities
 from clearing.risk.collateral import called, centavos, debit_of, dues_of, lodged
 from clearing.risk.cupo import dollar_rate, update_cupos
@@ -111,6 +112,7 @@ def _cancel_what_does_not_fit(house: House, agent: Agent) -> None:
     """L9. Between sessions only a block cancels: the agent has until the opening to pay."""
     if agent.barred_code:
         withdraw_all(house, agent.orders(), agent.barred_code, None)
+        remove_blocked(house, agent)
     elif not house.day.closed and agent.open_orders and _is_stretched(agent):
         _admit_again(house, agent)
 

@@ -10,6 +10,7 @@ from clearing.state.plain import Standing
 from clearing.state.portfolio import Portfolio
 from clearing.state.series import Series
 from clearing.state.signed_holding import SignedHolding
+from clearing.state.spread_holding import SpreadHolding
 
 
 class Agent:
@@ -72,6 +73,8 @@ class Agent:
 
 
 def new_holding(account: Account, series: Series, net: Net) -> Holding:
+    if series.legs is not None:
+        return SpreadHolding(account, series, net, series.legs)
     if series.margin_price > 0 and series.option is None:
         return SignedHolding(account, series, net)
     if series.option is None:

@@ -98,6 +98,12 @@ class OffScreen:
     report_ids: dict[str, dict[str, str]] = field(default_factory=dict)
     """By agent: its own id for each of today's reports, and the market's."""
     last_report_id: int = 0
+    at_close: dict[str, Row] = field(default_factory=dict)
+    """At-close orders by id, oldest first. See `clearing.at_close.book`."""
+    agreed: list[Row] = field(default_factory=list)
+    """Trades agreed at the closing price: {report, buy, sell}."""
+    at_close_totals: dict[str, dict[str, int]] = field(default_factory=dict)
+    """By agent and product: the contracts of both."""
 
 
 @dataclass

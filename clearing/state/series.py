@@ -62,12 +62,22 @@ class OptionTerms:
         self.strike = strike
 
 
+class Legs:
+    """Of a calendar spread."""
+
+    def __init__(self, near: Series, far: Series) -> None:
+        self.near = near
+        self.far = far
+        self.near_price = 0  # at which the near leg of each trade is booked
+
+
 class Series:
     def __init__(self, symbol: str, product: str, expiry: str) -> None:
         self.symbol = symbol
         self.product = product
         self.expiry = expiry
         self.option: OptionTerms | None = None
+        self.legs: Legs | None = None
         self.maturity = symbol  # the future with which it is netted
         self.inverse = False  # a put: to buy it is to sell the future (R3)
         self.halted = False
@@ -113,7 +123,7 @@ class Series:
         self.inverse = terms.right < 0
 
     def is_future(self) -> bool:
-        return self.option is None
+        return self.option is None and self.legs is None
 
     def worth(self, value: int) -> int:
         """In centavos, halves away from zero: a signed sum of prices times contracts."""

@@ -3,11 +3,12 @@
 from typing import Any, Final
 
 from clearing.state.amounts import dollars, pesos
-from clearing.state.exposure import Holding, Side
+from clearing.state.exposure import Holding, Order, Side
 from clearing.state.house import House
 from clearing.state.members import Account, Session
 from clearing.state.portfolio import Portfolio
 from clearing.state.series import Series
+from clearing.state.spread_holding import SpreadHolding
 from market import codes, records
 from market.units import MAX_PRICE, price_text
 
@@ -160,6 +161,8 @@ def check_risk(
     holding: Holding, buying: bool, quantity: int, value: int, price: int
 ) -> Refusal | None:
     """Whether one side may reserve `quantity` and `value` more, at up to `price` (L4, L5, L7)."""
+    if isinstance(holding, SpreadHolding):
+        return _check_legs(holding, buying, quantity, price)
     account = holding.account
     series = holding.series
     net = holding.net
@@ -199,6 +202,27 @@ def check_risk(
     if buying:
         return check_portfolio(holding, holding.buys.plus(quantity, value, price), holding.sells)
     return check_portfolio(holding, holding.buys, holding.sells.plus(quantity, value, price))
+
+
+def _check_legs(holding: SpreadHolding, buying: bool, quantity: int, price: int) -> Refusal | None:
+    """The near leg, and then the far one with the near reserved, so that the two must fit."""
+    (near, contracts, near_price), (far, _, far_price) = holding.legs_with(buying, quantity, price)
+    refusal = _check_reserve(near, contracts, near_price)
+    if refusal is not None:
+        return refusal
+    side = near.holding.side(near.buying)
+    held, held_price, highest = near.held, near.held_price, side.highest
+    near.hold(contracts, near_price)
+    refusal = _check_reserve(far, contracts, far_price)
+    near.hold(held, held_price)
+    side.highest = highest
+    near.holding.update_margin()
+    return refusal
+
+
+def _check_reserve(reserve: Order, contracts: int, price: int) -> Refusal | None:
+    value = contracts * price - reserve.held * reserve.held_price
+    return check_risk(reserve.holding, reserve.buying, contracts - reserve.held, value, price)
 
 
 def check_portfolio(holding: Holding, buys: Side, sells: Side) -> Refusal | None:

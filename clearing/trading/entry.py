@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 from clearing.options.listing import series_to_trade
+from clearing.spreads.listing import spread_to_trade
 from clearing.state.exposure import Amendment, Holding, Order
 from clearing.state.house import House
 from clearing.state.members import Session
@@ -50,7 +51,8 @@ def enter(house: House, session: Session, request: Record) -> Refusal | None:
         return enter(house, session, [*request[:5], agent.own_account, *request[6:]])
     series = house.series.get(request[SYMBOL_AT])
     if series is None or series.option is not None:
-        found = series_to_trade(house, agent.name, request[SYMBOL_AT])
+        symbol: str = request[SYMBOL_AT]
+        found = spread_to_trade(house, symbol) or series_to_trade(house, agent.name, symbol)
         if isinstance(found, Refusal):
             return found
         series = found
@@ -153,7 +155,9 @@ def resolve(house: House, session: Session, original_id: str | None, order_id: i
     return 0 if original_id is None else session.client_ids.get(original_id, 0)
 
 
-def _not_open(order_id: int) -> Refusal:
+def _not_open(house: House, order_id: int) -> Refusal:
+    if str(order_id) in house.off_screen.at_close:
+        return Refusal(codes.NOT_CANCELLABLE, "an at-close order cannot be cancelled or changed")
     if order_id == 0:
         return Refusal(codes.UNKNOWN_ORDER, "the agent has no such order")
     return Refusal(codes.UNKNOWN_ORDER, "the order has already been filled or cancelled")
@@ -163,7 +167,7 @@ def cancel(house: House, session: Session, request: Record, order_id: int) -> Re
     client_id: str = request[CLIENT_ID_AT]
     order = house.orders.get(order_id)
     if order is None:
-        return _not_open(order_id)
+        return _not_open(house, order_id)
     refusal = check_client_id(session, client_id)
     if refusal is not None:
         return refusal
@@ -178,7 +182,7 @@ def replace(house: House, session: Session, request: Record, order_id: int) -> R
     order = house.orders.get(order_id)
     refusal = check_client_id(session, client_id)
     if refusal is not None or order is None:
-        return refusal or _not_open(order_id)
+        return refusal or _not_open(house, order_id)
     holding = order.holding
     series = holding.series
     refusal = check_admission(house, session, series) or _check_change(order, request)

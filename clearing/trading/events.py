@@ -15,7 +15,8 @@ def accepted(house: House, order_id: int) -> None:
         narrow(order)
 
 
-def traded(house: House, event: Record) -> None:
+def traded(house: House, event: Record) -> bool:
+    """False, with nothing done, for a trade in a spread."""
     price: int = event[3]
     quantity: int = event[4]
     resting = house.orders[event[5]]
@@ -23,10 +24,12 @@ def traded(house: House, event: Record) -> None:
     buyer = resting.holding if resting.buying else incoming.holding
     seller = incoming.holding if resting.buying else resting.holding
     series = buyer.series
+    if series.legs is not None:
+        return False
 
     # The bid goes first: what the sell still needs depends on the bids that are left.
-    _count_fill(house, resting if resting.buying else incoming, quantity)
-    _count_fill(house, incoming if resting.buying else resting, quantity)
+    count_fill(house, resting if resting.buying else incoming, quantity)
+    count_fill(house, incoming if resting.buying else resting, quantity)
     move_position(house, buyer, seller, quantity, price)
     house.trades.append(
         Trade(event[1], house.now, series.symbol, price, quantity, buyer.account, seller.account)
@@ -38,6 +41,7 @@ def traded(house: House, event: Record) -> None:
     follow_bids(house, series)
     _watch(house, buyer)
     _watch(house, seller)
+    return True
 
 
 def move_position(house: House, buyer: Holding, seller: Holding, quantity: int, price: int) -> None:
@@ -51,7 +55,7 @@ def move_position(house: House, buyer: Holding, seller: Holding, quantity: int, 
         house.out.append([INTEREST, series.symbol, series.open_interest])
 
 
-def _count_fill(house: House, order: Order, quantity: int) -> None:
+def count_fill(house: House, order: Order, quantity: int) -> None:
     order.filled += quantity
     if order.filled < order.quantity:
         narrow(order)

@@ -56,6 +56,8 @@ def _quote_entry(
         if isinstance(found, Refusal):
             return found
         series = found
+    if series.legs is not None:
+        return Refusal(codes.UNSUPPORTED, "a spread takes orders, and no quotes")
     holding = account.holding(series)
     bid: int = entry[2] or 0
     bid_size: int = entry[3] or 0

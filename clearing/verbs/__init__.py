@@ -10,6 +10,7 @@ from clearing.verbs import (
     equities,
     market,
     money,
+    off_screen,
     options,
     papers,
 )
@@ -17,7 +18,18 @@ from clearing.verbs.verb import Verb
 
 VERBS: Final[dict[str, type[Verb]]] = {
     verb.verb: verb
-    for module in (market, agents, money, contracts, default, options, equities, papers, access)
+    for module in (
+        market,
+        agents,
+        money,
+        contracts,
+        default,
+        options,
+        off_screen,
+        equities,
+        papers,
+        access,
+    )
     for verb in vars(module).values()
     if isinstance(verb, type) and issubclass(verb, Verb) and "verb" in vars(verb)
 }

@@ -44,7 +44,7 @@ class Series(Query):
         house = clearing.house
         if self.product and self.product not in house.config["products"]:
             raise RuedaError(f"there is no product {self.product}")
-        futures = [series for series in house.series.values() if series.option is None]
+        futures = [series for series in house.series.values() if series.is_future()]
         listed = sorted(futures, key=lambda each: (each.product, each.expiry))
         return [series_summary(house, s) for s in listed if self.product in (None, s.product)]
 

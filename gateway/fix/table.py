@@ -91,6 +91,7 @@ FIELDS: Final = f"""
 572 TradeReportRefID STRING; 751 TradeReportRejectReason INT 1 2 3 99;
 818 SecondaryTradeReportID STRING; 856 TradeReportType INT 0 1 2 3 4 5 6 7;
 64 SettlDate LOCALMKTDATE; 920 EndAccruedInterestAmt AMT; 939 TrdRptStatus INT 0 1;
+288 MDEntryBuyer STRING; 289 MDEntrySeller STRING; 346 NumberOfOrders INT;
 1003 TradeID STRING; 1084 DisplayMethod CHAR; 1128 ApplVerID STRING 9; 1129 CstmApplVerID STRING;
 1130 RefApplVerID STRING; 1131 RefCstmApplVerID STRING; 1137 DefaultApplVerID STRING 9;
 1138 DisplayQty QTY; 1140 MaxTradeVol QTY; 1148 LowLimitPrice PRICE; 1149 HighLimitPrice PRICE;
@@ -213,9 +214,15 @@ MESSAGES: Final = {
         f"{_UNREAD} 271 386",
     ),
     "W": Entry(
-        "MarketDataSnapshotFullRefresh", OUT, "262 55! 207 779/5 268![269! 270 271 272 273 282 290]"
+        "MarketDataSnapshotFullRefresh",
+        OUT,
+        "262 55! 207 779/5 268![269! 270 271 272 273 282 37 288 289 346 290 58]",
     ),
-    "X": Entry("MarketDataIncrementalRefresh", OUT, "262 268![279! 269 55 270 271 272 273 282]"),
+    "X": Entry(
+        "MarketDataIncrementalRefresh",
+        OUT,
+        "262 268![279! 269 55 270 271 272 273 282 37 288 289 346 58]",
+    ),
     "Y": Entry("MarketDataRequestReject", OUT, "262! 281 58"),
     "x": Entry("SecurityListRequest", IN, f"320! 559! 55 {_INSTRUMENT} 263", _UNREAD),
     "y": Entry(

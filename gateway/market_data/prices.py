@@ -12,6 +12,7 @@ from gateway.blotter import Trade
 from gateway.figures import write_price
 from gateway.fix.message import Message
 from gateway.fix.wire import Moment, timestamp
+from gateway.market_data.at_close import AT_CLOSE, at_close_entries
 from gateway.market_data.bilateral import levels_for
 from gateway.market_data.screen import Screen, Series
 from gateway.members import Member
@@ -24,12 +25,13 @@ MAX_WATCHED: Final = 5000  # series in one connection's subscriptions, or in one
 BID: Final = "0"
 OFFER: Final = "1"
 TRADE: Final = "2"
-ENTRY_TYPES: Final = frozenset("01245678BC")
+ENTRY_TYPES: Final = frozenset("01245678ABC")
 
 # MDUpdateAction (279)
 _NEW: Final = 0
 _CHANGE: Final = 1
 _DELETE: Final = 2
+_NAMING_TAGS: Final = (269, 270, 37, 58)  # what tells one entry from another
 
 View = dict[tuple[str, int | None], dict[int, Any]]
 """Entries by type and, in the book, by price."""
@@ -153,7 +155,7 @@ class Prices:
         entries = [{279: _NEW, **_trade_entry(trade)} for trade in trades]
         for key, entry in shown.items():
             if key not in view and key[0] != TRADE:
-                entries.append({279: _DELETE, 269: key[0], 270: entry.get(270)})
+                entries.append({279: _DELETE, **{tag: entry.get(tag) for tag in _NAMING_TAGS}})
         for key, entry in view.items():
             if entry != shown.get(key) and key[0] != TRADE:
                 entries.append({279: _CHANGE if key in shown else _NEW, **entry})
@@ -192,6 +194,8 @@ def _view(watch: Watch, screen: Screen) -> View:
         elif kind in types:
             for price, size in series.levels(side, watch.depth):
                 view[kind, price] = {269: kind, 270: write_price(price), 271: size}
+    if AT_CLOSE in types:
+        view |= at_close_entries(series, watch.depth)
     if TRADE in types and series.tape:
         view[TRADE, None] = _trade_entry(series.tape[-1])
     prices = dict.fromkeys("56", series.details["closing_price"])

@@ -19,6 +19,7 @@ class Series:
         self.details = details
         self.bids: dict[int, int] = {}
         self.offers: dict[int, int] = {}
+        self.at_close: dict[int, list[Any]] = {}  # by order id: [id, side, quantity, agent shown]
         self.open_interest = 0
         self.is_watched = False
         self.is_changed = False
@@ -81,6 +82,16 @@ class Screen:
             series.open_interest = open_interest
             self._touch(series)
 
+    def show_at_close(self, symbol: str, row: list[Any]) -> None:
+        series = self.series[symbol]
+        series.at_close[row[0]] = row
+        self._touch(series)
+
+    def hide_at_close(self, symbol: str, order_id: int) -> None:
+        series = self.series[symbol]
+        series.at_close.pop(order_id, None)
+        self._touch(series)
+
     def print_trade(self, trade: Trade) -> None:
         series = self.series[trade.buy.symbol]
         series.count(trade)
@@ -94,7 +105,7 @@ class Screen:
             series.tape.clear()
             self._touch(series)
         for trade in trades:
-            if trade.buy.order_id and not trade.is_void:
+            if trade.buy.order_id and not trade.reason and not trade.is_void:
                 self.series[trade.buy.symbol].count(trade)
 
     def begin_day(self) -> None:
@@ -107,6 +118,11 @@ class Screen:
     def snapshot(self) -> State:
         return {
             "phase": self.phase,
+            "at_close": [
+                [each.symbol, row]
+                for each in self.series.values()
+                for row in each.at_close.values()
+            ],
             "allowances": self.allowances.snapshot(),
             "postings": self.postings.snapshot(),
             "series": [
@@ -132,6 +148,8 @@ class Screen:
                 dict(bids),
                 dict(offers),
             )
+        for symbol, row in state["at_close"]:
+            self.show_at_close(symbol, row)
         self.recount(trades)
 
     def _touch(self, series: Series) -> None:

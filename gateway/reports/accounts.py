@@ -14,7 +14,13 @@ from market import codes, records
 _SUBSCRIBE: Final = "1"
 _UNSUBSCRIBE: Final = "2"
 _TRANSFER: Final = 3
-_TRADE_TYPES: Final = {"": 0, codes.BLOCK_TRADE: records.BLOCK}  # TrdType (828), by reason
+_TRADE_TYPES: Final = {  # TrdType (828), by reason
+    "": 0,
+    codes.AT_CLOSE: 0,
+    codes.SPREAD_LEG: 0,
+    codes.PRE_AGREED: records.AFTER_HOURS,
+    codes.BLOCK_TRADE: records.BLOCK,
+}
 _LIMITS: Final = (
     "status",
     "cupo",

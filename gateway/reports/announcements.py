@@ -77,14 +77,17 @@ class Announcements:
 
     def booked(self, record: Record) -> None:
         _, trade_id, reason, symbol, price, quantity, buyer, seller = record
-        nobody = self._roster.member("")
-        buy = Order(0, self._roster.agent(buyer[0]), nobody, buyer[1], symbol, BUY)
-        sell = Order(0, self._roster.agent(seller[0]), nobody, seller[1], symbol, SELL)
+        buy, sell = self._order_of(buyer, symbol, BUY), self._order_of(seller, symbol, SELL)
         trade = Trade(trade_id, price, quantity, buy, sell)
         trade.position, trade.seconds = self._post.position, self._blotter.seconds
         trade.reason = reason
         self._blotter.trades.append(trade)
-        self._tell_of_booking(trade)
+        if buy.order_id:
+            self._executions.crossed(trade)
+            self.tell_subscribers(trade, buy)
+            self.tell_subscribers(trade, sell)
+        else:
+            self._tell_of_booking(trade)
 
     def reported(self, record: Record) -> None:
         _, status, text, report, request = record
@@ -112,6 +115,16 @@ class Announcements:
                 fields = accounts.trade_report(trade, order, self._blotter.trade_date)
                 fields[568], fields[325] = selection["request_id"], "Y"
                 member.report_fields("AE", fields)
+
+    def _order_of(self, party: list[Any], symbol: str, side: int) -> Order:
+        """The order that a booked trade fills, or else one made up. A leg bears its spread's id."""
+        cause = self._blotter.orders[party[2]] if len(party) > 2 else None
+        if cause is not None and cause.symbol == symbol:
+            return cause
+        nobody = self._roster.member("")
+        order = Order(0, self._roster.agent(party[0]), nobody, party[1], symbol, side)
+        order.client_id = "" if cause is None else cause.client_id
+        return order
 
     def _tell_of_booking(self, trade: Trade) -> None:
         for order in (trade.buy, trade.sell):

@@ -60,6 +60,17 @@ class Executions:
         self._fill(resting, trade, f"{last}851=1{SOH}")
         return trade
 
+    def queued(self, record: Record) -> None:
+        """The desk's orders answer nothing that the session asked."""
+        member = self._roster.member(record[4][SESSION_AT])
+        answered = member.answered
+        self.accepted(record)
+        member.answered = record[4][NUMBER_AT] or answered
+
+    def crossed(self, trade: Trade) -> None:
+        self._fill(trade.buy, trade, self._last(trade))
+        self._fill(trade.sell, trade, self._last(trade))
+
     def amended(self, record: Record) -> None:
         order, request = self._blotter.orders[record[1]], record[3]
         event = f"17={self._post.position}{SOH}150=5{SOH}41={order.client_id}{SOH}"

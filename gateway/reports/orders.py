@@ -20,6 +20,7 @@ _ORDER_REASONS: Final = {  # OrdRejReason (103)
     codes.CUPO_EXCEEDED: 3,
     codes.MARGIN_INSUFFICIENT: 3,
     codes.TOO_MANY_ORDERS: 3,
+    codes.AT_CLOSE_LIMIT: 3,
     codes.UNKNOWN_ORDER: 5,
     codes.DUPLICATE_CLORDID: 6,
     codes.UNSUPPORTED: 11,

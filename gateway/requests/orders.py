@@ -19,6 +19,7 @@ _TIMES_IN_FORCE: Final = {
     "3": records.IMMEDIATE_OR_CANCEL,
     "4": records.FILL_OR_KILL,
     "6": records.GOOD_TILL_DATE,
+    "7": records.AT_THE_CLOSE,
 }
 _INSTRUCTIONS: Final = {
     "6": records.POST_ONLY,

@@ -35,6 +35,21 @@ class Asset(Section):
     haircut_percent: Percent = Decimal(0)
 
 
+class AtClose(Section):
+    """Aviso 523 §5: the contracts that may be entered at the closing price."""
+
+    min_quantity: Quantity = 1
+    max_quantity: Quantity
+    max_per_agent: Quantity
+    """In one day: buys and sells, in all the product's maturities."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.min_quantity <= self.max_quantity <= self.max_per_agent:
+            raise ConflictError("must be from min_quantity to max_per_agent", "max_quantity")
+        return self
+
+
 class Product(Section):
     """A contract's terms, and the names of the rules that it follows."""
 
@@ -91,6 +106,9 @@ class Product(Section):
     """Margins an order with no price until the market has a price of its own."""
 
     options: Options | None = None
+    at_close: AtClose | None = None
+    listed_spreads: Annotated[int, Field(strict=True, ge=0, le=120)] = 0
+    """How many calendar spreads between neighbouring maturities are listed unasked."""
 
     @field_validator("expiry_rule")
     @classmethod

@@ -4,6 +4,7 @@
 and `inquiries` hold the requests. Of the rest of Rueda it imports only `market.errors`.
 """
 
+from rueda.client.at_close import AtClose, AtCloseOrder
 from rueda.client.book import Book
 from rueda.client.errors import ClientError, DisconnectedError, RefusedError
 from rueda.client.exercise import Exercise
@@ -15,7 +16,7 @@ from rueda.client.session import SequenceNumbers
 from rueda.client.trading import Quote, Trading
 
 
-class Client(Trading, Reported, Exercise, Inquiries):
+class Client(Trading, AtClose, Reported, Exercise, Inquiries):
     """One FIX session.
 
     async with Client("ALFA", "sandbox") as alfa:
@@ -25,6 +26,7 @@ class Client(Trading, Reported, Exercise, Inquiries):
 
 
 __all__ = [
+    "AtCloseOrder",
     "Book",
     "Client",
     "ClientError",

@@ -40,7 +40,12 @@ const EQUITY_MEMBERS = {
   columns: ["agent", "status", "margin", "collateral", "margin_short", "intraday_used", "intraday_limit", "margin_call_used", "margin_call_limit", "call", "call_due"],
 };
 
+const REPORTED = { title: "Reported trades, to be confirmed", query: "reported-trades", values: { limit: 200 } };
+
 export const MARKET = [
+  { title: "At-close totals", query: "at-close-totals", kind: "half", actions: ["enter-at-close", "register-at-close"] },
+  { title: "At-close orders", query: "at-close", values: { limit: 200 }, kind: "half" },
+  REPORTED,
   {
     title: "Equities, COP",
     query: "equity-assets",
@@ -78,6 +83,8 @@ export const AGENT = [
     rowActions: ["cancel"],
     everySeconds: 1,
   },
+  { title: "At-close orders", query: "at-close", values: { limit: 200 }, actions: ["enter-at-close"] },
+  REPORTED,
   { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
   EQUITY_MEMBERS,
   { title: "Equities accounts, COP", query: "equity-accounts", values: { limit: 500 }, rowActions: ["deposit", "withdraw"] },
