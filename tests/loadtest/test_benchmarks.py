@@ -20,5 +20,5 @@ def test_every_row_gives_its_figures(tmp_path):
     assert done.returncode == 0, done.stderr
     figures = json.loads((tmp_path / "figures.json").read_text())["figures"]
     assert " ".join(dict.fromkeys(figure["row"] for figure in figures)) == (
-        "throughput round-trip core kafka tail resting accounts series sessions close"
+        "throughput round-trip core kafka tail resting accounts series sessions close equities"
     )
