@@ -17,17 +17,18 @@ def _accounts_in(members: dict[str, Row]) -> dict[str, Row]:
 
 def check_change(house: House, new: Row) -> None:
     segment = house.equities
-    if segment.terms is None:
-        return
     if new.get("equities") is None:
+        if segment.terms is None:
+            return
         raise RuedaError("[equities] cannot be removed once the segment exists")
     if clash := sorted(new["assets"].keys() & segment.saved.assets.keys()):
         raise RuedaError(f"assets.{clash[0]} is an asset of the equities segment")
     members = new["equities"]["members"]
     accounts = _accounts_in(members)
-    for name, (member, own) in segment.exposures.items():
-        if name in accounts and member not in members:
-            raise RuedaError(f"{member} cannot leave the equities segment: {name} is its account")
+    for name, account in house.accounts.items():  # a default may have moved it
+        if name in accounts and account.agent.name not in members:
+            raise RuedaError(f"{name} is with {account.agent.name}, which must clear equities too")
+    for name, (_, own) in segment.exposures.items():
         if name not in accounts and (name in segment.positions or own.collateral):
             raise RuedaError(f"{name} cannot leave the equities segment: it has trades or money")
     for name in limits.members(house):

@@ -104,18 +104,25 @@ def test_a_market_with_no_segment_says_so():
         Floor().do("import-equity-trades", rows=[trade("C1", "cash", 1)])
 
 
-def test_the_segment_joins_a_futures_market_and_keeps_its_own_pesos_and_days():
+def joined(*clients):
+    """The futures sandbox, in which ALFA, with these clients, and BETA clear equities too."""
+
     def join(data):
         sample = equities_config()
-        data["calendars"] |= sample["calendars"]
-        members = sample["equities"]["members"]["CARIBE"]
-        data["equities"] = sample["equities"] | {"exchanges": []}
-        data["equities"]["members"] = {
-            name: members | {"accounts": {name: {"collateral": "1000000"}}}
+        member = sample["equities"]["members"]["CARIBE"]
+        members = {
+            name: member | {"accounts": {name: {"collateral": "1000000"}}}
             for name in ("ALFA", "BETA")
         }
+        members["ALFA"]["accounts"] |= {name: {} for name in clients}
+        data["calendars"] |= sample["calendars"]
+        data["equities"] = sample["equities"] | {"exchanges": [], "members": members}
 
-    floor = EquitiesFloor(sandbox(join), date="2026-05-15")
+    return sandbox(join)
+
+
+def test_the_segment_joins_a_futures_market_and_keeps_its_own_pesos_and_days():
+    floor = EquitiesFloor(joined(), date="2026-05-15")
     floor.trade("ALFA", "BETA", 1, "1400", "DLR/DIC26")
     floor.register(trade("C1", "cash", 1000, "ALFA", "BETA", settles="2026-05-19"))
     assert floor.account("ALFA")["collateral"] == "1000000.00"
@@ -124,10 +131,13 @@ def test_the_segment_joins_a_futures_market_and_keeps_its_own_pesos_and_days():
     floor.do("open")  # on Ascension Day, which only Colombia keeps
     with pytest.raises(RuedaError, match="MARKET_CLOSED"):
         floor.register(trade("C2", "cash", 1, "ALFA", "BETA", settles="2026-05-19"))
+
+
+def test_an_equities_account_never_ends_up_with_an_agent_that_is_no_member():
+    floor = EquitiesFloor(joined("ALFA-C1"))
     with pytest.raises(RuedaError, match="GAMMA does not clear equities"):
-        floor.do("apply", config=sandbox(lambda data: (join(data), add_client(data))))
-        floor.do("default", agent="ALFA", to="GAMMA", reason="test")
-
-
-def add_client(data):
-    data["equities"]["members"]["ALFA"]["accounts"]["ALFA-C1"] = {}
+        floor.do("default", agent="ALFA", to="GAMMA", reason="insolvent")
+    floor = EquitiesFloor(joined())
+    floor.do("default", agent="ALFA", to="GAMMA", reason="insolvent")
+    with pytest.raises(RuedaError, match="ALFA-C1 is with GAMMA, which must clear equities too"):
+        floor.do("apply", config=joined("ALFA-C1"))
