@@ -83,7 +83,10 @@ class CorporateEvent(Command):
         "1", pattern=_RATIO, description="The shares that one becomes, such as 2, 1.05 or 1/3."
     )
     cash: SignedPrice = Field(
-        Decimal(0), ge=0, description="The pesos paid on each share, before the ratio."
+        Decimal(0),
+        ge=0,
+        description="The pesos paid on each share, before the ratio.",
+        json_schema_extra={"pattern": "^[^-]"},
     )
 
 

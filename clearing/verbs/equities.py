@@ -15,7 +15,13 @@ if TYPE_CHECKING:
     from clearing.history import History
 
 _Account = Annotated[Name, Field(description="An account of the equities segment.")]
-_Asset = Annotated[lines.Ticker, Field(description="One of those that `equity-assets` lists.")]
+_Asset = Annotated[
+    lines.Ticker,
+    Field(
+        description="One of those that `equity-assets` lists.",
+        json_schema_extra={"pattern": "^[!-~]+$"},
+    ),
+]
 _Package = Annotated[Name, Field(description="The package's name.")]
 _FirstRows = Annotated[Limit, Field(description="At most this many.")]
 

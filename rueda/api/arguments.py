@@ -68,7 +68,12 @@ def validated(verb: type[Kind], given: dict[str, Any]) -> Kind:
             ".".join(map(str, each["loc"])) + ": " + each["msg"].removeprefix("Value error, ")
             for each in error.errors()[:5]
         ]
-        raise ApiError(400, "; ".join(cause.removeprefix(": ") for cause in causes)) from None
+        # A fault in a file's rows is refused alike whether it is seen here or by clearing.
+        is_in_file = all(
+            each["loc"][:1] == ("rows",) and each["loc"][1:] for each in error.errors()
+        )
+        status = 409 if is_in_file else 400
+        raise ApiError(status, "; ".join(cause.removeprefix(": ") for cause in causes)) from None
     except RuedaError as error:  # well formed, and against a rule
         raise ApiError(409, str(error)) from None
 

@@ -18,7 +18,7 @@ _ERRORS: Final = {
     401: "The token is missing, wrong or revoked.",
     403: "A viewer's token cannot act, and another site's page cannot call.",
     404: "What the query names does not exist.",
-    409: "The request is well formed, and against the market's rules. Nothing has changed.",
+    409: "Against the market's rules, or a fault in a file's rows. Nothing has changed.",
     413: "The body is too large.",
     429: "Too many queries are waiting.",
     503: "The market is recovering, or its log or a gateway is down.",

@@ -123,6 +123,7 @@ def test_the_console_cannot_be_framed_and_serves_only_its_own_files(shared):
         ("POST", "block", b"\xff", 400, "is not JSON"),
         ("POST", "block", {"agent": "NOBODY", "reason": "x"}, 409, "there is no agent NOBODY"),
         ("POST", "apply", {"config": {}}, 409, "market: is missing"),
+        ("POST", "import-fixings", {"name": "A3500", "rows": [{}]}, 409, "rows.0.date"),
         ("GET", "block", None, 405, "block takes POST"),
         ("GET", "agent?agent=ALFA&agent=BETA", None, 400, "agent: is given more than once"),
         ("GET", "messages?agent=ALFA&since=1300", None, 400, "since: must be a date and time"),
