@@ -28,6 +28,8 @@ _SHAPES: Final = {
 
 def number_readings(cell: Cell) -> dict[str, Decimal]:
     """The cell's value with each decimal mark that fits it."""
+    if isinstance(cell, str) and len(cell) <= MAX_DIGITS and cell.isascii() and cell.isdigit():
+        return dict.fromkeys(_SHAPES, Decimal(cell))
     if isinstance(cell, Decimal):
         values = dict.fromkeys(_SHAPES, cell)
     elif isinstance(cell, str) and len(cell) <= 3 * MAX_DIGITS:

@@ -85,7 +85,12 @@ class Table(NamedTuple):
         self, column: int, read: Callable[[Cell], dict[str, Value]]
     ) -> list[Readings[Value]]:
         self._check_widths()
-        return [Readings(row.number, row.cell(column), read(row.cell(column))) for row in self.rows]
+        cells = [row.cell(column) for row in self.rows]
+        texts = {cell: read(cell) for cell in set(cells) if isinstance(cell, str)}  # most repeat
+        return [
+            Readings(row.number, cell, texts[cell] if isinstance(cell, str) else read(cell))
+            for row, cell in zip(self.rows, cells, strict=True)
+        ]
 
     def _check_widths(self) -> None:
         """An unquoted `1400,25` between commas would otherwise be read as 1400."""

@@ -1,6 +1,7 @@
 """The equities segment's commands that read files: `rueda margin`, and the imports."""
 
 import enum
+import gc
 import inspect
 from collections.abc import Callable
 from datetime import date
@@ -80,7 +81,11 @@ def margin(
     calendar = offline.calendar_of(config)
     terms = offline.read_terms(assets, credits_file, curve, _session(day), calendar, spelling)
     report = offline.breakdowns if breakdown else offline.risks if intraday else offline.margins
-    rows = report(offline.read_portfolios(trades, terms, spelling), terms)
+    gc.disable()  # a large file is millions of objects with no cycles, which it would scan in vain
+    try:
+        rows = report(offline.read_portfolios(trades, terms, spelling), terms)
+    finally:
+        gc.enable()
     if as_csv:
         show_csv(rows)
     else:
