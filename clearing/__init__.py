@@ -9,6 +9,7 @@ commands/   the operator's commands, one at a time
 contracts/  what sets one future apart: final prices, bands, currency, delivery, adjustments
 day/        the calendar, the opening, the close and the settlement
 risk/       collateral, the cupo, and what an agent may do
+bilateral/  forwards and swaps between two agents, with no central counterparty
 default/    the loss that an agent leaves, and who bears it
 equities/   the Colombian segment: repos, loans and cash trades made elsewhere
 state/      what all of those work on; snapshot.py saves it

@@ -42,6 +42,13 @@ const EQUITY_MEMBERS = {
 
 const REPORTED = { title: "Reported trades, to be confirmed", query: "reported-trades", values: { limit: 200 } };
 
+const EXPOSURE = {
+  title: "Exposure and collateral by counterparty, ARS",
+  query: "exposure",
+  rowActions: ["pledge", "change-agreement", "terminate"],
+  everySeconds: 5,
+};
+
 export const MARKET = [
   { title: "At-close totals", query: "at-close-totals", kind: "half", actions: ["enter-at-close", "register-at-close"] },
   { title: "At-close orders", query: "at-close", values: { limit: 200 }, kind: "half" },
@@ -66,6 +73,8 @@ export const RISK = [
     everySeconds: 5,
   },
   { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
+  { ...EXPOSURE, actions: ["add-agreement"] },
+  { title: "Bilateral payments, ARS", query: "payments", rowActions: ["pay"], everySeconds: 5 },
   { title: "Defaults", query: "defaults", columns: ["date", "agent", "to", "loss"], everySeconds: 5 },
 ];
 
@@ -96,6 +105,7 @@ export const AGENT = [
     actions: [{ verb: "settle-equity", label: "Confirm settlement" }],
   },
   { title: "Packages for custodians", query: "packages", rowActions: ["move-package"] },
+  EXPOSURE,
   { title: "Last statement", query: "statement", empty: "None yet", everySeconds: 5 },
   SESSIONS,
   { ...AUDIT, values: { limit: 20 } },
