@@ -34,6 +34,10 @@ class Maturity(NamedTuple):
     book: Book = Book()
     previous_close: int | None = None
     operator_price: int | None = None
+    fixing_change: int | None = None
+    """In place of that of the `Terms`, where it differs by maturity."""
+    quoted: tuple[int, int] = (0, 0)
+    """Prices times sizes, and sizes, of the quotes that a ladder may average."""
 
 
 class Terms(NamedTuple):
@@ -87,7 +91,7 @@ def last_large_trade(maturity: Maturity, curve: Curve) -> ClosingPrice | None:
     first = _last_trades(maturity.trades, curve.terms.threshold)[:1]
     if not first or first[0][1] < curve.terms.threshold:
         return None
-    return _rounded("a", _average_in_range(first, maturity.book, curve.terms), curve.terms)
+    return rounded("a", _average_in_range(first, maturity.book, curve.terms), curve.terms)
 
 
 def average_of_last_trades(maturity: Maturity, curve: Curve) -> ClosingPrice | None:
@@ -97,15 +101,15 @@ def average_of_last_trades(maturity: Maturity, curve: Curve) -> ClosingPrice | N
         return None
     after_large = any(quantity >= curve.terms.threshold for _, quantity in maturity.trades)
     average = _average_in_range(last, maturity.book, curve.terms)
-    return _rounded("b" if after_large else "c", average, curve.terms)
+    return rounded("b" if after_large else "c", average, curve.terms)
 
 
 def best_quotes(maturity: Maturity, curve: Curve) -> ClosingPrice | None:
     """Pd: the best bid and offer by their sizes, each if it is near the theoretical price."""
     book, terms = maturity.book, curve.terms
     has_bid, has_offer = book.bid_size > 0, book.offer_size > 0
-    inputs = _book_inputs(book)
-    theoretical = _on_line(maturity, curve, ("a", "b", "c")) or _carried(maturity, terms)
+    inputs = book_inputs(book)
+    theoretical = on_line(maturity, curve, ("a", "b", "c")) or _carried(maturity, terms)
     if theoretical is not None:
         group = _rank(maturity, curve) // terms.maturities_in_group
         reach = abs(theoretical.value) * terms.quote_range * (group + 1)
@@ -125,17 +129,17 @@ def best_quotes(maturity: Maturity, curve: Curve) -> ClosingPrice | None:
         value = (book.offer_price + min(theoretical.value, Fraction(book.offer_price))) / 2
     else:
         return None
-    return _rounded("d", Estimate(value, inputs), terms)
+    return rounded("d", Estimate(value, inputs), terms)
 
 
 def interpolated(maturity: Maturity, curve: Curve) -> ClosingPrice | None:
     """Pe: on the straight line through two maturities that have a price."""
-    return _rounded("e", _on_line(maturity, curve, ("a", "b", "c", "d", "operator")), curve.terms)
+    return rounded("e", on_line(maturity, curve, ("a", "b", "c", "d", "operator")), curve.terms)
 
 
 def carried_forward(maturity: Maturity, curve: Curve) -> ClosingPrice | None:
     """Pf: yesterday's close plus the day's change in the fixing."""
-    return _rounded("f", _carried(maturity, curve.terms), curve.terms)
+    return rounded("f", _carried(maturity, curve.terms), curve.terms)
 
 
 EX_81: Final[tuple[Step, ...]] = (
@@ -190,7 +194,7 @@ def _average_in_range(trades: Sequence[Trade], book: Book, terms: Terms) -> Esti
     if not all(_in_range(price, book, terms.trade_range) for price, _ in trades):
         return None
     listed = [_level(price, quantity) for price, quantity in trades]
-    return Estimate(_average(trades), {"trades": listed, **_book_inputs(book)})
+    return Estimate(_average(trades), {"trades": listed, **book_inputs(book)})
 
 
 def _average(trades: Sequence[Trade]) -> Fraction:
@@ -198,7 +202,7 @@ def _average(trades: Sequence[Trade]) -> Fraction:
     return Fraction(amount, sum(quantity for _, quantity in trades))
 
 
-def _on_line(maturity: Maturity, curve: Curve, rules: tuple[str, ...]) -> Estimate | None:
+def on_line(maturity: Maturity, curve: Curve, rules: tuple[str, ...]) -> Estimate | None:
     """In calendar days, from its neighbour on each side, or at an end from the nearest two."""
     points = {
         other.expiry: (other.symbol, found.price)
@@ -219,13 +223,14 @@ def _on_line(maturity: Maturity, curve: Curve, rules: tuple[str, ...]) -> Estima
 
 
 def _carried(maturity: Maturity, terms: Terms) -> Estimate | None:
-    if maturity.previous_close is None or terms.fixing_change is None:
+    change = terms.fixing_change if maturity.fixing_change is None else maturity.fixing_change
+    if maturity.previous_close is None or change is None:
         return None
     inputs = {
         "previous_close": price_text(maturity.previous_close),
-        "fixing_change": price_text(terms.fixing_change),
+        "fixing_change": price_text(change),
     }
-    return Estimate(Fraction(maturity.previous_close + terms.fixing_change), inputs)
+    return Estimate(Fraction(maturity.previous_close + change), inputs)
 
 
 def _rank(maturity: Maturity, curve: Curve) -> int:
@@ -233,7 +238,7 @@ def _rank(maturity: Maturity, curve: Curve) -> int:
     return sum(other.expiry < maturity.expiry for other in curve.maturities)
 
 
-def _rounded(rule: str, estimate: Estimate | None, terms: Terms) -> ClosingPrice | None:
+def rounded(rule: str, estimate: Estimate | None, terms: Terms) -> ClosingPrice | None:
     """P8. A steep line can run past any price that the product may have; its step then fails."""
     if estimate is None:
         return None
@@ -243,7 +248,7 @@ def _rounded(rule: str, estimate: Estimate | None, terms: Terms) -> ClosingPrice
     return ClosingPrice(price, rule, estimate.inputs)
 
 
-def _book_inputs(book: Book) -> dict[str, Any]:
+def book_inputs(book: Book) -> dict[str, Any]:
     return {
         "bid": _level(book.bid_price, book.bid_size) if book.bid_size else None,
         "offer": _level(book.offer_price, book.offer_size) if book.offer_size else None,

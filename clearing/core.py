@@ -3,6 +3,7 @@
 from typing import Any
 
 from clearing.at_close import orders as at_close
+from clearing.bilateral import day as bilateral
 from clearing.commands import agenda
 from clearing.commands.access import tokens_in_force
 from clearing.options import exercise
@@ -96,6 +97,8 @@ def _follow_matcher(house: House, kind: int, event: Record) -> None:
         events.priced(house, event[1], event[2])
     elif kind == records.REACHED:
         agenda.reached(house, event[1], event[2])
+    elif kind == records.POSTED or kind == records.DRAWN or kind == records.PHASE:
+        bilateral.follow(house, event)
 
 
 def _answer_request(house: House, kind: int, request: Record) -> None:

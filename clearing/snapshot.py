@@ -4,6 +4,7 @@ from copy import deepcopy
 from typing import Any, Final
 
 from clearing.at_close.book import reserve_again
+from clearing.bilateral.state import Bilateral
 from clearing.commands.configure import load_settings
 from clearing.commands.membership import take_terms
 from clearing.day.listing import derive
@@ -69,6 +70,7 @@ def snapshot_of(house: House) -> State:
         "contracts": _copy(vars(house.contracts)),
         "agenda": _agenda_copy(vars(house.agenda)),
         "equities": house.equities.snapshot(),
+        "bilateral": house.bilateral.snapshot(),
         "ledger": {name: dict(balances) for name, balances in house.ledger.books.items()},
         "series": {
             symbol: {"product": each.product, "expiry": each.expiry, **_fields(each, _SERIES)}
@@ -147,6 +149,7 @@ def restore_house(state: State) -> House:
     house.off_screen = OffScreen(**_copy(state["off_screen"]))
     house.day = Day(**_copy(state["day"]))
     house.contracts = Contracts(**_copy(state["contracts"]))
+    house.bilateral = Bilateral.restored(state["bilateral"])
     house.agenda = Agenda(**_agenda_copy(state["agenda"]))
     house.ledger.books = {name: dict(balances) for name, balances in state["ledger"].items()}
     house.trading = phase_of(house) == "open"

@@ -17,6 +17,8 @@ from market.units import MAX_QUANTITY
 NOTIONAL: Final = 0
 MARGIN: Final = 1
 
+_HALTED: Final = {"matching": False}
+
 
 class Allowances:
     def __init__(self) -> None:
@@ -42,7 +44,8 @@ class Allowances:
                 for positions in self._positions.values():
                     positions.pop(record[1], None)
         elif kind == SERIES and BILATERAL in record[2]:
-            self.series[record[1]] = record[2][BILATERAL]
+            terms = record[2][BILATERAL]
+            self.series[record[1]] = terms if record[2]["status"] == "open" else terms | _HALTED
 
     def draw(self, chain: list[str], symbol: str, quantity: int) -> None:
         """Each agent of the chain buys from the next. A negative quantity undoes that."""

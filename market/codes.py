@@ -65,6 +65,7 @@ SPOT_STATUS: Final = "SPOT_STATUS"  # an underlying is halted, or trades again
 # Why a trade is booked off the screen.
 AT_CLOSE: Final = "AT_CLOSE"
 BLOCK_TRADE: Final = "BLOCK_TRADE"
+BY_HAND: Final = "BY_HAND"
 CLOSE_OUT: Final = "CLOSE_OUT"
 EXERCISE: Final = "EXERCISE"
 PRE_AGREED: Final = "PRE_AGREED"

@@ -319,7 +319,7 @@ _layout(ASSIGNED, "ASSIGNED symbol seed quantity")
 
 BILATERAL: Final = "bilateral"
 """In a bilateral SERIES's details: {weights, named, giro, matching}. `weights` are one contract's
-notional and margin, in centavos; `matching` is false during a halt or a ronda."""
+notional and margin, in centavos; `matching` is false during a ronda."""
 
 # `caps` is the most that the pair may have open, as [notional, margin] with None for no cap; or
 # None when the two may not trade.

@@ -23,7 +23,11 @@ _WORDING: Final = {
     "eve of a CME holiday; then back to a day that is also open here",
     "nymex-crude": "The sixth US business day before the 25th, or before the last such day up to "
     "the 25th; then back to a day that is also open here",
+    "third-wednesday": "The third Wednesday, or the next business day",
     "fixing": "{fixing}",
+    "mean-of-five": "The mean of the last five values of {fixing}",
+    "cash-market": "That of {fixing} in the cash market, on the last trading day",
+    "last-reset": "None: the last reset of {fixing} ends it",
     "fixing-times-dollar": "{fixing} × {dollar_fixing}",
     "dollar-over-fixing": "{dollar_fixing} ÷ {fixing}",
     "thirty-day-mean": "The mean of {fixing} over the 30 days before, rounded up to 2 decimals",
@@ -45,7 +49,19 @@ def _worded(rule: str, **names: str) -> str:
     return _WORDING[rule].format(**names) if rule in _WORDING else f"`{rule}`"
 
 
+def _is_on_a_notional(terms: Terms) -> bool:
+    return bool(terms["bilateral"]) and terms["bilateral"]["kind"] in ("rate-forward", "swap")
+
+
+def _move(terms: Terms) -> str:
+    if _is_on_a_notional(terms):
+        return f"1% a year on {terms['bilateral']['currency']} {terms['size']:,} a contract"
+    return f"{terms['currency']} {terms['size']:,} a contract"
+
+
 def _tick(terms: Terms) -> str:
+    if _is_on_a_notional(terms):
+        return str(terms["tick"])
     worth = (Decimal(terms["tick"]) * terms["size"]).normalize()
     negative = "; prices may be zero or negative" if terms["may_be_negative"] else ""
     return f"{terms['tick']}, worth {terms['currency']} {worth:,f} a contract{negative}"
@@ -94,6 +110,8 @@ def _margin(terms: Terms) -> str:
 
 
 def _band(terms: Terms) -> str:
+    if terms["bilateral"]:
+        return ""
     width = f"{terms['band_percent'] or terms['var_percent']}% either side of the last close"
     lifted = " or ".join(map(_worded, terms["band_exceptions"]))
     return f"{width}; none {lifted}" if lifted else width
@@ -126,7 +144,7 @@ def _at_close(terms: Terms) -> str:
 
 
 _LINES: Final[dict[str, Callable[[Terms], str]]] = {
-    "A move of 1": lambda terms: f"{terms['currency']} {terms['size']:,} a contract",
+    "A move of 1": _move,
     "Tick": _tick,
     "Series": _series,
     "Expiry": _expiry,

@@ -5,11 +5,14 @@ Formulas, which know nothing of the house:
 The rules that change it:
     state.py       agreements, deals and the day's payments, as plain data
     agreements.py  who may trade with whom, and for how much
-    deals.py       trades, from the screen or by hand, and their confirmations
-    closing.py     closing and final prices, the warning and the ronda
-    valuation.py   what each deal pays today
+    listing.py  allowance.py  collateral.py
+    deals.py       trades, from the screen or by_hand.py, and their confirmations
+    day.py         its own hours: the warning, the ronda and the deadlines
+    closing.py     closing and final prices
+    valuation.py   what each deal pays today, which settlement.py then nets
     payments.py    paying in, paying out, and failure to pay
-    collateral.py  termination.py  papers.py
+    standing.py    arrears and blocks; termination.py ends a defaulter's contracts
+    commands.py and papers.py are its side of the operator's verbs.
 
 "Art." cites the Reglamento Operativo OCT-MAE. May import the rest of `clearing` but for its shell.
 """

@@ -12,7 +12,7 @@ from market.units import PRICE_SCALE
 QUOTED_PER: Final = {
     "forward": 1,  # dollars and index units, art. 12.2 and 38.2
     "rate-forward": 1200,  # a month's interest at a yearly percentage, art. 38.3
-    "bond-forward": 100,  # per 100 of face value, art. 55.3 and 57.2
+    "bond-forward": 1,  # its size is in hundreds of face value, art. 55.3 and 57.2
 }
 
 _PUBLICATION_DELAY: Final = 2  # business days

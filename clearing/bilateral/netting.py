@@ -3,14 +3,10 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+from market.units import nearest
+
 Debts = dict[tuple[str, str], int]
 """By debtor and creditor, in centavos. Each pair of agents stands at most once."""
-
-
-def to_centavos(pesos: Fraction) -> int:
-    """Halves go away from zero, so it is all one which side of a pair is looked at."""
-    centavos = (abs(pesos) * 200 + 1) // 2
-    return centavos if pesos >= 0 else -centavos
 
 
 def by_pair(flows: Iterable[tuple[str, str, Fraction]]) -> Debts:
@@ -21,7 +17,7 @@ def by_pair(flows: Iterable[tuple[str, str, Fraction]]) -> Debts:
         totals[pair] = totals.get(pair, Fraction(0)) + signed
     debts = {}
     for (first, second), total in sorted(totals.items()):
-        if centavos := to_centavos(total):
+        if centavos := nearest(100 * total):
             debts[(first, second) if centavos > 0 else (second, first)] = abs(centavos)
     return debts
 

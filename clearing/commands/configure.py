@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from clearing.bilateral import agreements
 from clearing.commands import changes, membership
 from clearing.day import listing
 from clearing.day.schedule import STEPS, time_of, working_day
@@ -27,6 +28,7 @@ def apply(house: House, arguments: Row) -> Row:
         return {"changed": ["the market is new"], "kept": []}
     changes.check_safe(house, new)
     equities.check_change(house, new)
+    agreements.check_configuration(house, new)
     if new != old:
         changes.drop_overrides(house, new)
         house.config = new
@@ -88,6 +90,7 @@ def _take_up(house: House) -> None:
     for account in house.accounts.values():
         revalue(house, account)
     listing.refresh(house)
+    agreements.take_up(house)
     review_all(house)
 
 

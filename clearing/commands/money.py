@@ -1,9 +1,9 @@
 """Money in and out: collateral (S3) and payments (S4)."""
 
 from collections.abc import Callable
-from datetime import date
 from typing import NamedTuple
 
+from clearing.bilateral import payments as bilateral
 from clearing.equities import exposure as equities
 from clearing.equities import limits as equity_limits
 from clearing.risk import collateral
@@ -50,16 +50,7 @@ def _check_lodging(house: House, arguments: Row) -> tuple[Account, str, str]:
     taken += [COLOMBIAN_PESOS, *house.equities.saved.assets] if in_equities else []
     if asset not in taken:
         raise RuedaError(f"{asset} is not taken as collateral; these are: {', '.join(taken[:100])}")
-    market = house.config["market"]
-    opens, closes = market["collateral_opens"], market["collateral_closes"]
-    today, hour = house.now.split("T")
-    if not (
-        house.calendar().is_business_day(date.fromisoformat(today)) and opens <= hour <= closes
-    ):
-        raise RuedaError(
-            f"collateral moves from {opens[:5]} to {closes[:5]} on business days (EX-81 §8.2), "
-            f"and it is {hour[:5]} on {today}"
-        )
+    collateral.check_collateral_hours(house)
     return account, owner, asset
 
 
@@ -124,13 +115,17 @@ def pay(house: House, arguments: Row) -> Row:
     if name is not None and name not in agent.accounts:
         raise RuedaError(f"{agent.name} has no account {name}")
     debts = _debts(house, agent, name)
-    owed = sum(debt for _, debt in debts)
+    owed = sum(debt for _, debt in debts) + (0 if name else bilateral.owed_by(house, agent.name))
     if amount > owed:
+        bilateral.explain_excess(house, agent.name)
         raise RuedaError(
             f"{name or agent.name} owes {pesos(owed)}, not {pesos(amount)}; "
             "`deposit` lodges collateral"
         )
-    left = amount
+    # What is owed between agents falls due first: the same evening.
+    left = (
+        amount if name else bilateral.take(house, agent.name, amount, _memo("payment", arguments))
+    )
     for target, debt in debts:
         house.post(_memo("payment", arguments), agent.name, BANK, target, min(left, debt))
         left -= min(left, debt)

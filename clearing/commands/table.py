@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
 from clearing import reports
+from clearing.bilateral import commands as bilateral
 from clearing.commands import (
     access,
     at_close,
@@ -99,6 +100,7 @@ COMMANDS: Final = {
     "declare-dividend": Handler(legs.declare_dividend),
     "create-package": Handler(custody.create),
     "move-package": Handler(custody.move),
+    **{verb: Handler(*steps) for verb, steps in bilateral.COMMANDS.items()},
     "reset-session": Handler(access.reset_session),
     "set-password": Handler(access.set_password),
     "disable-session": Handler(access.disable_session),

@@ -1,19 +1,18 @@
 """The operator's hand in trading: halts, cancels and trades made in error."""
 
+from clearing.bilateral.allowance import uncross
 from clearing.day import listing
-from clearing.day.papers import trade_label
+from clearing.day.booking import find_trade, undo_trade
 from clearing.day.session import announce_phase
-from clearing.risk.status import IN_DEFAULT, review
+from clearing.risk.status import IN_DEFAULT
 from clearing.spreads.terms import legs_halted
 from clearing.state.amounts import quoted
 from clearing.state.house import House
 from clearing.state.plain import Row
 from clearing.state.series import Series
-from clearing.trading.events import move_position
 from clearing.trading.reserves import withdraw_all
 from market import codes
 from market.errors import RuedaError
-from market.records import VOIDED
 
 
 def _series_of(house: House, name: str) -> list[Series]:
@@ -47,6 +46,8 @@ def halt(house: House, arguments: Row) -> None:
 
 def resume(house: House, arguments: Row) -> None:
     _set_halt(house, arguments["symbol"], "")
+    if house.bilateral.postings.symbols():
+        uncross(house)
 
 
 def cancel(house: House, arguments: Row) -> Row:
@@ -71,9 +72,7 @@ def cancel(house: House, arguments: Row) -> Row:
 def void_trade(house: House, arguments: Row) -> Row:
     """Undone by the opposite trade at the same price, so that it leaves no MTM."""
     label = arguments["trade_id"]
-    trade = next((each for each in house.trades if trade_label(each) == label), None)
-    if trade is None:
-        raise RuedaError(f"there is no trade {label} among those that await today's settlement")
+    trade = find_trade(house, label)
     if trade.kind != "screen":
         why = "is already void" if trade.kind == "voided" else "was not made on the screen"
         raise RuedaError(f"trade {label} {why}")
@@ -82,17 +81,10 @@ def void_trade(house: House, arguments: Row) -> Row:
             raise RuedaError(f"trade {label} cannot be voided: {name} is in default")
 
     series = house.series[trade.symbol]
-    buyer = house.accounts[trade.buyer].holding(series)
-    seller = house.accounts[trade.seller].holding(series)
-    trade.kind = "voided"
-    house.out.append([VOIDED, trade.id, arguments["reason"]])
-    move_position(house, seller, buyer, trade.quantity, trade.price)
-    standing = (each for each in reversed(house.trades) if each.kind == "screen")
-    series.last_price = next((each.price for each in standing if each.symbol == trade.symbol), None)
-    for holding in (buyer, seller):
-        holding.bought -= trade.quantity
-        holding.sold -= trade.quantity
-        review(house, holding.account.agent)
+    deals = house.bilateral.deals.values()
+    if series.bilateral and all(deal["trade_id"] != label for deal in deals):
+        raise RuedaError(f"trade {label} cannot be voided: it has been terminated")
+    undo_trade(house, trade, arguments["reason"])
     return {
         "trade_id": label,
         "symbol": trade.symbol,

@@ -9,6 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Final
 
+from clearing.bilateral.standing import owe_for_delivery
 from clearing.risk.collateral import revalue, worth
 from clearing.risk.status import review
 from clearing.state import ledger
@@ -76,7 +77,10 @@ def oblige(
         "waiting_for": list(_SIDES),
         # The series is gone by the time that these are needed.
         "pledge": series.margin(contracts * price),
-        "pesos_a_point": worth(series, contracts * PRICE_SCALE),
+        "pesos_a_point": worth(series, contracts * PRICE_SCALE)
+        if series.bilateral is None
+        else contracts * series.size * 100,
+        "bilateral": series.bilateral is not None,
         "penalty_percent": terms["penalty_percent"],
     }
     house.contracts.deliveries[delivery["delivery"]] = delivery
@@ -152,6 +156,9 @@ def fail(house: House, arguments: Row) -> Row:
             seller_pays += sign * nearest(points * delivery["pesos_a_point"])
         else:
             _post_part(house, delivery, side, side, inward=False)
+    if delivery["bilateral"]:
+        owe_for_delivery(house, delivery[SELLER], delivery[BUYER], seller_pays)
+        return _finish(house, delivery, "failed", seller_pays)
     for side, amount in ((SELLER, -seller_pays), (BUYER, seller_pays)):
         account = house.accounts[delivery[side]]
         target = book(ledger.SETTLEMENT, account.name)

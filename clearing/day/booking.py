@@ -1,11 +1,14 @@
 """Trades made off the screen, which count for no closing price."""
 
+from clearing.bilateral import deals
 from clearing.day.papers import file_boletos, trade_label
+from clearing.risk.status import review
 from clearing.state.house import House
 from clearing.state.members import Account, Trade
 from clearing.state.series import Series
 from clearing.trading.events import move_position
-from market.records import BOOKED
+from market.errors import RuedaError
+from market.records import BOOKED, VOIDED
 
 
 def book_trade(
@@ -31,3 +34,27 @@ def book_trade(
         file_boletos(house, trade)
     else:
         house.trades.append(trade)
+
+
+def find_trade(house: House, label: str) -> Trade:
+    trade = next((each for each in house.trades if trade_label(each) == label), None)
+    if trade is None:
+        raise RuedaError(f"there is no trade {label} among those that await today's settlement")
+    return trade
+
+
+def undo_trade(house: House, trade: Trade, reason: str) -> None:
+    series = house.series[trade.symbol]
+    buyer = house.accounts[trade.buyer].holding(series)
+    seller = house.accounts[trade.seller].holding(series)
+    trade.kind = "voided"
+    house.out.append([VOIDED, trade.id if trade.id > 0 else trade_label(trade), reason])
+    move_position(house, seller, buyer, trade.quantity, trade.price)
+    standing = (each for each in reversed(house.trades) if each.kind == "screen")
+    series.last_price = next((each.price for each in standing if each.symbol == trade.symbol), None)
+    for holding in (buyer, seller):
+        holding.bought -= trade.quantity
+        holding.sold -= trade.quantity
+        review(house, holding.account.agent)
+    if series.bilateral is not None:
+        deals.void(house, trade_label(trade))

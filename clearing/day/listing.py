@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Final
 
+from clearing.bilateral import listing as bilateral
 from clearing.contracts.bands import SeriesDay, band_is_lifted
 from clearing.contracts.currency import peso_rate
 from clearing.options.valuation import derive_option
@@ -87,6 +88,8 @@ def derive(house: House, series: Series) -> None:
         floor_price = to_price(Decimal(terms["margin_floor_price"]))
         series.margin_price = max(abs(series.reference_price), floor_price)
     _set_band(house, series)
+    if terms["bilateral"] is not None:
+        bilateral.derive(house, series)
     if series.option is not None:
         derive_option(house, series)
     elif series.legs is not None:
@@ -169,6 +172,7 @@ def details_of(series: Series) -> dict[str, Any]:
         "closing_price": series.closing_price,
         "closing_date": series.closing_date,
         "strike": None if series.option is None else series.option.strike,
+        **({} if series.bilateral is None else {records.BILATERAL: series.bilateral}),
     }
 
 

@@ -113,6 +113,7 @@ def note_what_is_missing(house: House, prices: dict[str, ClosingPrice]) -> None:
     crossing = awaiting_a_price(house)
     traded = crossing | {trade.symbol for trade in house.trades if trade.kind != "voided"}
     held = [each for each in house.series.values() if each.symbol in crossing or each.open_interest]
+    held = [each for each in held if each.bilateral is None]
     lacking: list[Fixing] = []
     for symbol in dict.fromkeys(each.maturity for each in held if each.symbol not in prices):
         series = house.series[symbol]  # an option waits for its future

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from typing import Final, NamedTuple
 
+from clearing.bilateral.day import ring_due_alarm
 from clearing.day import session, settlement
 from clearing.state.house import House
 
@@ -48,6 +49,8 @@ def run_due_step(house: House) -> bool:
     """False if none is due, or the one that is due is held up."""
     day = house.day
     step, due = next_step(house)
+    if ring_due_alarm(house, due):
+        return True
     if due > house.now or day.missing:
         return False
     day.date = working_day(house).isoformat()

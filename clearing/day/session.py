@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from clearing.bilateral import day as bilateral
 from clearing.contracts.delivery import block_late_agents
 from clearing.day.listing import list_series
 from clearing.equities import day as equities
@@ -48,6 +49,7 @@ def open_market(house: House) -> None:
             agent.standing.blocks[UNPAID] = f"unpaid at the opening: {describe(dues)}"
     equities.open_day(house)
     review_all(house)
+    bilateral.open_day(house)
 
 
 def describe(dues: Dues) -> str:
@@ -103,6 +105,7 @@ def close_market(house: House) -> None:
     house.raise_barrier(with_books=True)
     tomorrow = house.calendar().after(date.fromisoformat(house.day.date))
     _expire_orders(house, tomorrow.isoformat(), day_orders=True)
+    bilateral.close_day(house)
     house.raise_barrier()
 
 

@@ -1,6 +1,8 @@
 """The daily settlement: mark to market, novation, the next day's margin (S1, S2, L8)."""
 
 from clearing.at_close.cross import cross
+from clearing.bilateral import settlement as bilateral
+from clearing.bilateral.papers import statement_part
 from clearing.closing_price import ClosingPrice
 from clearing.contracts import adjustments, currency, delivery
 from clearing.day import listing, papers
@@ -30,7 +32,7 @@ from clearing.state.ledger import book
 from clearing.state.members import Account, Agent
 from market import codes
 from market.records import INTEREST
-from market.units import money_text, price_text
+from market.units import PRICE_SCALE, money_text, price_text
 
 
 def settle(house: House) -> None:
@@ -39,9 +41,12 @@ def settle(house: House) -> None:
     lapse_reports(house)
     prices = todays_prices(house)
     note_what_is_missing(house, prices)
+    valuation = bilateral.prepare(house)
     if day.missing:
         return
 
+    between_agents = bilateral.settle(house, valuation)
+    prices |= valuation.prices
     cross(house, prices)
     exercise_expiring(house, prices)
     take_marks(house, prices, screen_trades(house))
@@ -50,7 +55,10 @@ def settle(house: House) -> None:
     _take_prices(house, prices)
     adjustments.make_payments(house)
     _oblige_deliveries(house, prices)
-    mtm = {name: _settle_account(house, each, prices) for name, each in house.accounts.items()}
+    mtm = {
+        name: _settle_account(house, each, prices, between_agents)
+        for name, each in house.accounts.items()
+    }
     residue = house.ledger.balance(ledger.VARIATION)
     house.post("rounding", "", ledger.VARIATION, ledger.ROUNDING, residue)
     listing.expire(house)
@@ -63,16 +71,24 @@ def settle(house: House) -> None:
         if agent.terms["auto_debit"]:
             _debit_free_pesos(house, agent)
     review_all(house)
+    bilateral.call_collateral(house)
     for agent in house.agents.values():
         _issue_statement(house, agent, mtm)
     equities.file_statements(house)
 
 
-def _settle_account(house: House, account: Account, prices: dict[str, ClosingPrice]) -> int:
+def _settle_account(
+    house: House,
+    account: Account,
+    prices: dict[str, ClosingPrice],
+    between_agents: dict[tuple[str, str], int],
+) -> int:
+    """What the house pays it. Its bilateral results only show on its papers."""
     total = account.exposure = 0
     for symbol, holding in account.holdings.items():
         if holding.position or holding.cost or holding.bought or holding.sold:
-            total += _mark_to_market(house, holding, prices.get(symbol))
+            shown = between_agents.get((account.name, symbol), 0)
+            total += _mark_to_market(house, holding, prices.get(symbol), shown)
             if holding.series.notional_cents:
                 account.exposure += holding.position_margin
     target = book(ledger.SETTLEMENT, account.name)
@@ -80,7 +96,9 @@ def _settle_account(house: House, account: Account, prices: dict[str, ClosingPri
     return total
 
 
-def _mark_to_market(house: House, holding: Holding, closing: ClosingPrice | None) -> int:
+def _mark_to_market(
+    house: House, holding: Holding, closing: ClosingPrice | None, bilateral_mtm: int
+) -> int:
     """Only a flat holding can have no price, and its result needs none."""
     series, account = holding.series, holding.account
     price = closing.price if closing else 0
@@ -98,8 +116,8 @@ def _mark_to_market(house: House, holding: Holding, closing: ClosingPrice | None
         "quantity": position,
         "price": quoted(price, series.tick) if closing else None,
         "currency": series.terms["currency"],
-        "rate": price_text(series.rate),
-        "mtm": money_text(mtm),
+        "rate": price_text(series.rate or PRICE_SCALE),
+        "mtm": money_text(mtm + bilateral_mtm),
     }
     holding.carry(position, abs(position) * carried, position * carried)
     row["margin"] = money_text(holding.position_margin)
@@ -158,10 +176,12 @@ def _issue_statement(house: House, agent: Agent, mtm: dict[str, int]) -> None:
             }
             house.file("account", agent.name, line)
     dues = dues_of(house, agent)
+    between_agents = statement_part(house, agent.name)
+    guaranteed = sum(mtm[account.name] for account in accounts)
     statement = {
         "date": house.day.date,
         "agent": agent.name,
-        "mtm": money_text(sum(mtm[account.name] for account in accounts)),
+        "mtm": money_text(guaranteed + between_agents.get("bilateral_mtm", 0)),
         "margin": money_text(sum(account.position_margin for account in accounts)),
         "collateral": money_text(sum(account.collateral for account in accounts)),
         "debit": money_text(dues.debit),
@@ -170,6 +190,7 @@ def _issue_statement(house: House, agent: Agent, mtm: dict[str, int]) -> None:
         "cupo": money_text(agent.cupo.amount),
         "deductions": money_text(agent.cupo.deductions),
         "pan": money_text(agent.cupo.pan),
+        **{name: money_text(amount) for name, amount in between_agents.items()},
     }
     house.file("statement", agent.name, statement)
     if any(dues):

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
+from clearing.bilateral.termination import terminate_all
 from clearing.day.booking import book_trade
 from clearing.default.loss import (
     OWN_FUND_1,
@@ -84,6 +85,7 @@ def declare(house: House, arguments: Row) -> None:
 def work_through(house: House, arguments: Row) -> Row:
     """After the barrier: the agent has no orders left, and its last fills are in."""
     agent, receiver = house.agents[arguments["agent"]], house.agents[arguments["to"]]
+    terminate_all(house, agent.name)
     closing, prices = _closing(agent, arguments), _prices(house, arguments)
     assessment = assess(house, agent, closing, prices)
     outcome = report(agent, receiver, assessment)
@@ -103,6 +105,8 @@ def _close_out(house: House, account: Account, receiver: Agent, prices: dict[str
     result = close_out_result(account, prices)
     taker = receiver.accounts[receiver.own_account]
     for symbol, holding in account.holdings.items():
+        if holding.series.bilateral is not None:
+            continue
         if holding.position:
             buyer, seller = (taker, account) if holding.position > 0 else (account, taker)
             quantity, price = abs(holding.position), prices[symbol]

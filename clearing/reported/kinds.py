@@ -3,12 +3,13 @@
 from typing import Final
 
 from clearing.at_close.agreed import PRE_AGREED
+from clearing.bilateral.by_hand import BY_HAND
 from clearing.equities.reported import EQUITY_TRADE
 from clearing.reported.block import BLOCK_TRADE
 from clearing.reported.report import Kind, Report
 from clearing.state.house import House
 
-KINDS: Final = (EQUITY_TRADE, PRE_AGREED, BLOCK_TRADE)
+KINDS: Final = (BY_HAND, EQUITY_TRADE, PRE_AGREED, BLOCK_TRADE)
 
 
 def kind_of(house: House, report: Report) -> Kind:

@@ -1,5 +1,6 @@
 """What collateral is worth, and what an agent owes (S3, S4)."""
 
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from math import ceil, floor
@@ -11,6 +12,7 @@ from clearing.state.house import House
 from clearing.state.ledger import PESOS, book
 from clearing.state.members import Account, Agent
 from clearing.state.series import Series
+from market.errors import RuedaError
 from market.units import to_centavos
 
 
@@ -126,3 +128,16 @@ def seize(house: House, agent: str, source: str, target: str, amount: int, memo:
             house.post(memo, agent, ledger.REALISED, target, taken)
     if amount:
         raise RuntimeError(f"{source} was {amount} centavos short of what it was valued at")
+
+
+def check_collateral_hours(house: House) -> None:
+    market = house.config["market"]
+    opens, closes = market["collateral_opens"], market["collateral_closes"]
+    today, hour = house.now.split("T")
+    if not (
+        house.calendar().is_business_day(date.fromisoformat(today)) and opens <= hour <= closes
+    ):
+        raise RuedaError(
+            f"collateral moves from {opens[:5]} to {closes[:5]} on business days (EX-81 §8.2), "
+            f"and it is {hour[:5]} on {today}"
+        )

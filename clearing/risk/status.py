@@ -3,6 +3,7 @@
 from typing import Final
 
 from clearing.at_close.book import remove_blocked
+from clearing.bilateral.allowance import grant_all
 from clearing.equities import limits as equities
 from clearing.risk.collateral import called, centavos, debit_of, dues_of, lodged
 from clearing.risk.cupo import dollar_rate, update_cupos
@@ -74,6 +75,7 @@ def _update_status(house: House, agent: Agent) -> bool:
     after = _announcement(agent)
     if after != before:
         house.notify(agent.name, *after)
+        grant_all(house)  # it may be a Liquidador, or the central bank in Giro
     return after != before
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from clearing.bilateral.state import Bilateral
 from clearing.equities.state import Segment
 from clearing.state.exposure import Holding, Order
 from clearing.state.ledger import PESOS, Ledger
@@ -39,6 +40,7 @@ class House:
         self.sessions: dict[str, Session] = {}
         self.ledger = Ledger()
         self.equities = Segment()
+        self.bilateral = Bilateral()
         self.options = Options()
         self.off_screen = OffScreen()
 

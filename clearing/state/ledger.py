@@ -25,6 +25,7 @@ DELIVERY: Final = "delivery"
 # The house's own.
 BANK: Final = "house:bank"  # the outside world: minus what the house has at banks and depositories
 VARIATION: Final = "house:variation"  # MTM passes through; zero after each settlement
+BILATERAL: Final = "house:bilateral"  # the Cuenta OCT-MAE MTM; zero once a day is paid out
 ROUNDING: Final = "house:rounding"
 REALISED: Final = "house:realised"  # collateral taken in a default, against the pesos it stood for
 GUARANTEE_FUND: Final = "house:guarantee-fund"

@@ -91,6 +91,7 @@ class Series:
 
         # `clearing.day.listing` derives these from the product and the closing price.
         self.terms: dict[str, Any] = {}
+        self.bilateral: dict[str, Any] | None = None  # as in its SERIES record, if it is
         self.size = 1
         self.rate = PRICE_SCALE  # pesos for one unit of its currency, as a price
         self.tick = 1
@@ -123,7 +124,8 @@ class Series:
         self.inverse = terms.right < 0
 
     def is_future(self) -> bool:
-        return self.option is None and self.legs is None
+        """One that the house guarantees."""
+        return self.option is None and self.legs is None and self.bilateral is None
 
     def worth(self, value: int) -> int:
         """In centavos, halves away from zero: a signed sum of prices times contracts."""

@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from clearing.bilateral import listing as bilateral
 from clearing.state.amounts import dollars, pesos
 from clearing.state.exposure import Holding, Order, Side
 from clearing.state.house import House
@@ -57,13 +58,22 @@ def check_admission(house: House, session: Session, series: Series) -> Refusal |
     agent = session.agent
     if len(agent.barred_code) > 0:
         return Refusal(agent.barred_code, agent.barred_text)
-    if not house.trading or series.halted:
-        return check_open(house, series)
+    if not house.trading or series.halted or series.bilateral is not None:
+        refusal = _check_hours(house, agent.name, series)
+        if refusal is not None:
+            return refusal
     if len(session.client_ids) >= MAX_CLIENT_IDS:
         return Refusal(
             codes.TOO_MANY_ORDERS, f"a session may use {MAX_CLIENT_IDS:,} ClOrdIDs a day"
         )
     return None
+
+
+def _check_hours(house: House, agent: str, series: Series) -> Refusal | None:
+    in_ronda = series.symbol in house.bilateral.ronda
+    refusal = check_halts(house, series) if in_ronda else check_open(house, series)
+    barred = None if series.bilateral is None else bilateral.bar(house, agent, series)
+    return refusal if refusal is not None or barred is None else Refusal(barred[0], barred[1])
 
 
 def check_open(house: House, series: Series) -> Refusal | None:

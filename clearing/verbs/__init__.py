@@ -5,6 +5,7 @@ from typing import Final
 from clearing.verbs import (
     access,
     agents,
+    bilateral,
     contracts,
     default,
     equities,
@@ -27,6 +28,7 @@ VERBS: Final[dict[str, type[Verb]]] = {
         options,
         off_screen,
         equities,
+        bilateral,
         papers,
         access,
     )

@@ -75,6 +75,9 @@ Price = Annotated[
     _AS_TEXT,
     _described(_positive(9), PRICE_DECIMALS, 1, _LARGEST_PRICE),
 ]
+SignedAmount = Annotated[
+    Decimal, Field(ge=-(10**16), le=10**16, decimal_places=2), _PLAIN, _AS_TEXT
+]
 SignedPrice = Annotated[
     Decimal,
     Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=PRICE_DECIMALS),

@@ -43,7 +43,7 @@ class Withdraw(Deposit):
 
 
 class Pay(Command):
-    """Record an agent's payment. It goes to debits, its clients' first, and then to calls."""
+    """Record an agent's payment. It goes to bilateral debts, to debits, and then to calls."""
 
     verb = "pay"
     example = "ALFA 10167.00"

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from market.calendar import Calendar
 from market.config.machine import FixListener, HttpListener, KafkaSettings, Storage
 from market.config.model_agents import Agent, Operator
+from market.config.model_bilateral import Bilateral
 from market.config.model_equities import Equities
 from market.config.model_products import Asset, Product
 from market.config.model_values import (
@@ -93,6 +94,7 @@ class _Venue(Section):
     agents: dict[Name, Agent] = Field(default_factory=dict, max_length=100_000)
     operators: dict[Name, Operator] = Field(default_factory=dict, max_length=1000)
     equities: Equities | None = None
+    bilateral: Bilateral = Field(default_factory=Bilateral)
 
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
@@ -102,6 +104,9 @@ class _Venue(Section):
                 _known(calendar, self.calendars, "products", code, "calendars")
             if product.delivery is not None and product.delivery.calendar is not None:
                 _known(product.delivery.calendar, self.calendars, "products", code, "delivery")
+        for at, agreement in enumerate(self.bilateral.agreements):
+            for name in agreement.agents:
+                _known(name, self.agents, "bilateral", "agreements", at, "agents")
         if self.equities is not None:
             self.equities.check_names(self.agents, self.calendars, self.assets)
         segments = {segment.name: segment for segment in self.limits.segments}
@@ -129,7 +134,7 @@ class _Venue(Section):
         return self
 
 
-def _known(name: str, table: Mapping[str, Any], *keys: str) -> None:
+def _known(name: str, table: Mapping[str, Any], *keys: str | int) -> None:
     if name not in table:
         raise ConflictError(f'"{name}" is not defined; there are: {", ".join(table)}', *keys)
 

@@ -1,10 +1,11 @@
 """What is traded, and what is taken as collateral."""
 
 from decimal import Decimal
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
+from market.config.model_bilateral import BilateralTerms, ClosingRule, FinalRule
 from market.config.model_contracts import (
     BAND_RULES,
     BandException,
@@ -77,7 +78,7 @@ class Product(Section):
     calendars: Annotated[tuple[Name, ...], Field(max_length=8)] = ()
     """Those that the expiry rule reads, the local one first. With none, the market's."""
     expiry_rule: str = "last-business-day"
-    final_price_rule: FinalPriceRule = "fixing"
+    final_price_rule: Literal[FinalPriceRule, FinalRule] = "fixing"
     fixing: Name | None = None
     offer_fixing: Name | None = None
     """For a cross rate that is published as two prices: `fixing` is then the bid."""
@@ -86,11 +87,12 @@ class Product(Section):
     adjustment_rule: Literal["payment", "corporate-event"] | None = None
     fallback_fixing: Name | None = None
     """Gives the day's change for a closing price when `fixing` does not (Pf)."""
-    closing_price_rule: Literal["ladder"] = "ladder"
+    closing_price_rule: Literal["ladder", ClosingRule] = "ladder"
     closing_threshold: Quantity
     """In contracts."""
     margin_rule: Literal["var"] = "var"
-    clearing_mode: Literal["guaranteed"] = "guaranteed"
+    clearing_mode: Literal["guaranteed", "bilateral"] = "guaranteed"
+    bilateral: BilateralTerms | None = None
     counts_towards_cupo: bool = False
 
     var_percent: Annotated[Percent, Field(gt=0)]
@@ -123,6 +125,18 @@ class Product(Section):
             BAND_RULES[self.band_rule].check(self.band_percent, self.var_percent)
         if self.min_quantity > self.max_quantity:
             raise ConflictError(f"may not exceed max_quantity, {self.max_quantity}", "min_quantity")
+        return self
+
+    @model_validator(mode="after")
+    def _rules_fit_the_clearing_mode(self) -> Self:
+        if (self.clearing_mode == "bilateral") != (self.bilateral is not None):
+            raise ConflictError('goes with clearing_mode = "bilateral"', "bilateral")
+        if self.bilateral is not None:
+            self.bilateral.check_product(dict(self))
+        elif self.closing_price_rule in get_args(ClosingRule):
+            raise ConflictError("is for a bilateral product", "closing_price_rule")
+        elif self.final_price_rule in get_args(FinalRule):
+            raise ConflictError("is for a bilateral product", "final_price_rule")
         return self
 
     @model_validator(mode="after")

@@ -56,6 +56,8 @@ def test_before_the_first_apply_everything_is_refused():
 
 def changed(*keys, to=None):
     def change(data):
+        if to is None and keys[0] == "agents":
+            data["bilateral"]["agreements"] = []  # they name agents
         for key in keys[:-1]:
             data = data[key]
         if to is None:

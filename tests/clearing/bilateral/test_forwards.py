@@ -18,7 +18,7 @@ TODAY = date(2026, 3, 26)
         ("rate-forward", 5 * 100_000, "30", "31.2", -500),  # the example of B3
         ("forward", 10 * 1000, "1400", "1398.5", 15_000),
         ("forward", 100_000, "620.2683", "620.2684", -10),
-        ("bond-forward", 2 * 100_000, "85.5", "85", 1000),
+        ("bond-forward", 2 * 1000, "85.5", "85", 1000),
     ],
 )
 def test_B3_the_buyer_pays_when_the_price_falls(kind, amount, previous, today, buyer_pays):

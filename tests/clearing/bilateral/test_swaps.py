@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import pairwise
 
 import pytest
 import QuantLib as ql  # noqa: N813
@@ -104,7 +105,7 @@ def test_cer_pays_the_ratio_of_the_index(their_calendar):
         index.addFixing(day, float(series[day.ISO()]))
     floating = [
         ql.IndexedCashFlow(NOTIONAL, index, start, end, end, True).amount()
-        for start, end in zip(days, days[1:], strict=False)
+        for start, end in pairwise(days)
     ]
     assert our_payments("index-ratio", series, "110") == their_payments(schedule, 1.1, floating)
 
