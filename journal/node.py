@@ -109,6 +109,7 @@ class Node:
                 part.restore(state)
             except UnusableSnapshotError as error:
                 self.report(f"{where} cannot be used: {error}; trying the snapshot before it")
+                snapshots.set_aside(name)
             else:
                 self._oldest_rules = min(self._oldest_rules, rules)
                 return

@@ -12,6 +12,7 @@ from market.errors import RuedaError
 
 # A "base" is the first snapshot under new rules. It is kept for ever, since replays start there.
 _NAME = re.compile(r"(\d{20})-(\d{20})\.(snapshot|base)")
+_ABANDONED = (".partial", ".unusable")
 
 
 class UnusableSnapshotError(RuedaError):
@@ -57,6 +58,11 @@ class Snapshots:
             else:
                 yield name, rules, state
 
+    def set_aside(self, name: str) -> None:
+        """The files that it counts on will be written anew, and might later seem to fit it."""
+        if name.endswith(".snapshot"):
+            self._folder.rename(name, f"{name}.unusable")
+
     def describe(self, name: str) -> str:
         return self._folder.describe(name)
 
@@ -78,7 +84,7 @@ class Snapshots:
 
     def _prune(self, newest: str) -> None:
         ordinary = [name for name in self._names() if name.endswith(".snapshot")]
-        abandoned = [n for n in self._folder.names() if n.endswith(".partial") and n < newest]
+        abandoned = [n for n in self._folder.names() if n.endswith(_ABANDONED) and n < newest]
         for name in ordinary[: -self._keep] + abandoned:
             self._folder.remove(name)
 

@@ -12,7 +12,7 @@ from journal.frames import DamageError, frame
 from journal.node import Node
 from journal.parts import CoreFailureError, CorePart, DivergenceError, EdgePart
 from journal.segments import Segments
-from journal.snapshots import Snapshots
+from journal.snapshots import Snapshots, UnusableSnapshotError
 from market.errors import RuedaError
 from support.memory_disk import MemoryDisk
 
@@ -177,6 +177,17 @@ def test_a_bad_snapshot_falls_back_to_the_one_before(disk):
     again = Run(disk)
     assert (again.adder.total, again.adder.applied, again.door.told) == (6, 2, [6])
     assert "is damaged; trying the snapshot before it" in again.reports[0]
+
+
+def test_a_snapshot_that_was_once_unusable_is_never_tried_again(disk, monkeypatch):
+    def refuse(door, state):
+        raise UnusableSnapshotError("its files are gone")
+
+    Run(disk).add(1).snapshot().add(2)
+    with monkeypatch.context() as patch:
+        patch.setattr(Door, "restore", refuse)
+        assert "its files are gone" in Run(disk).reports[0]
+    assert Run(disk).door.told == [1, 3]
 
 
 def test_a_log_shorter_than_its_snapshot_is_refused(disk):
