@@ -63,6 +63,7 @@ class Gateway:
         self._at_close = AtCloseOrders(
             self.screen, self.blotter, self._executions, self._announcements
         )
+        self._pacer = self._announcements.pacer
         self._prices = Prices(self.screen, self.post.moment)
         self._listings = Listings(self.screen, self.post)
         self._is_recovered = False
@@ -164,8 +165,8 @@ class Gateway:
         return self.post.is_live and self.post.comp_id != "" and not self._register.is_stopped
 
     def has_more_to_do(self) -> bool:
-        """Whether another `flush` would read or resend more."""
-        if self._unread:
+        """Whether another `flush` would read, answer or resend more."""
+        if self._unread or (self._pacer.queues and self._pacer.is_due()):
             return True
         if not self.post.resending:
             return False
@@ -231,6 +232,8 @@ class Gateway:
             self._read_waiting_input()
         if self._prices.is_due():
             self._prices.publish()
+        if self._pacer.queues:
+            self._pacer.take_turns()
         post.flush()
         if post.resending:
             for outbox in list(post.resending.values()):

@@ -9,6 +9,7 @@ from gateway.fix import table
 from gateway.fix.wire import FIX44, FIXT, SOH, clean
 
 LAST_TAG_OF_44: Final = 956
+LENT_TO_44: Final = (965,)  # 4.4 has no way of its own to ask for the orders that have ended
 MAX_STRING_CHARACTERS: Final = 128
 MAX_TEXT_CHARACTERS: Final = 4096
 
@@ -73,7 +74,7 @@ class Dictionary:
         self.fields: dict[int, Field] = {}
         for line in table.FIELDS.split(";"):
             tag, name, form, *values = line.split()
-            if version == FIXT or int(tag) <= LAST_TAG_OF_44:
+            if version == FIXT or int(tag) <= LAST_TAG_OF_44 or int(tag) in LENT_TO_44:
                 own = [value.lstrip("+") for value in values if version == FIXT or value[0] != "+"]
                 self.fields[int(tag)] = Field(int(tag), name, form, own)
         self.header = self._layout(table.HEADER)

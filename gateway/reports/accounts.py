@@ -8,6 +8,7 @@ from gateway.fix.session import ACTIVE
 from gateway.fix.wire import FIX44, timestamp
 from gateway.reports.answer import NO_ID, Answer
 from gateway.reports.orders import is_selected
+from gateway.reports.pacing import SENT, Steps, in_parts
 from gateway.requests.quotes import NO_SYMBOL
 from market import codes, records
 
@@ -70,7 +71,7 @@ def is_wanted(trade: Trade, order: Order, selection: dict[str, Any]) -> bool:
     )
 
 
-def trades(answer: Answer, _start: int, _total: int, _rows: list[Any]) -> None:
+def trades(answer: Answer) -> Steps:
     member, selection, today = answer.member, answer.request[6], answer.blotter.trade_date
     dates = [date for date in selection["dates"] if date]
     if dates and not dates[0] <= today <= dates[-1]:
@@ -78,18 +79,13 @@ def trades(answer: Answer, _start: int, _total: int, _rows: list[Any]) -> None:
         refuse_trades(answer, codes.UNSUPPORTED, text, 0)
         return
     mode = answer.sent.get(263)
-    sides = []
+    sides: list[tuple[Trade, Order]] = []
     if mode == _UNSUBSCRIBE:
         member.trade_subscription = None
     else:
-        sides = [
-            (trade, order)
-            for trade in answer.blotter.trades
-            for order in (trade.buy, trade.sell)
-            if order.agent is member.agent
-            and not trade.is_void
-            and is_wanted(trade, order, selection)
-        ]
+        for some in in_parts(answer.blotter.trades):
+            sides += _own_sides(answer, some)
+            yield len(some)
     if mode == _SUBSCRIBE and member.state == ACTIVE:
         member.trade_subscription = selection | {"request_id": answer.client_id}
     is_complete = not sides and mode != _SUBSCRIBE
@@ -97,6 +93,18 @@ def trades(answer: Answer, _start: int, _total: int, _rows: list[Any]) -> None:
     for part, (trade, order) in enumerate(sides, 1):
         place = {570: "Y", 748: len(sides), 912: "Y" if part == len(sides) else "N"}
         answer.send("AE", trade_report(trade, order, today) | place)
+        yield SENT
+
+
+def _own_sides(answer: Answer, some: list[Trade]) -> list[tuple[Trade, Order]]:
+    return [
+        (trade, order)
+        for trade in some
+        for order in (trade.buy, trade.sell)
+        if order.agent is answer.member.agent
+        and not trade.is_void
+        and is_wanted(trade, order, answer.request[6])
+    ]
 
 
 def refuse_trades(answer: Answer, _code: str, text: str, _order_id: int) -> None:

@@ -9,6 +9,8 @@ from gateway.members import Roster
 from gateway.reports import accounts, exercise, orders, quotes, reported
 from gateway.reports.answer import Answer
 from gateway.reports.executions import Executions
+from gateway.reports.pacing import MAX_WAITING, Pacer, Steps
+from market import codes
 from market.records import BUY, NUMBER_AT, SELL, SESSION_AT, Record
 
 _REFUSALS: Final[dict[str, Callable[[Answer, str, str, int], None]]] = {
@@ -29,11 +31,13 @@ _REFUSALS: Final[dict[str, Callable[[Answer, str, str, int], None]]] = {
 }
 _REPLIES: Final[dict[str, Callable[[Answer, int, int, list[Any]], None]]] = {
     "H": orders.order_status,
-    "AF": orders.mass_status,
-    "AD": accounts.trades,
     "AN": accounts.positions,
     "BB": accounts.limits,
     "AL": exercise.exercised,
+}
+_LONG_REPLIES: Final[dict[str, Callable[[Answer], Steps]]] = {
+    "AF": orders.mass_status,
+    "AD": accounts.trades,
 }
 _SWEEPS: Final[dict[str, Callable[[Answer, int], None]]] = {
     "q": orders.mass_canceled,
@@ -45,6 +49,7 @@ class Announcements:
     def __init__(
         self, post: Post, roster: Roster, blotter: Blotter, executions: Executions
     ) -> None:
+        self.pacer = Pacer()
         self._post = post
         self._roster = roster
         self._blotter = blotter
@@ -64,8 +69,14 @@ class Announcements:
             _SWEEPS[answer.type](answer, record[1])
 
     def replied(self, record: Record) -> None:
-        if answer := self._answer(record[4]):
+        answer = self._answer(record[4])
+        if answer is None:
+            return
+        if answer.type not in _LONG_REPLIES:
             _REPLIES[answer.type](answer, record[1], record[2], record[3])
+        elif not self.pacer.begin(answer.member, _LONG_REPLIES[answer.type](answer)):
+            text = f"{codes.RATE_LIMIT} {MAX_WAITING:,} earlier answers have yet to be read"
+            _REFUSALS[answer.type](answer, codes.RATE_LIMIT, text, 0)
 
     def notice(self, record: Record) -> None:
         _, agent, code, text = record

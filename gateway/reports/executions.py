@@ -123,9 +123,11 @@ class Executions:
             )
             self._tell(order, order.client_id, event, f"{event}880={trade.trade_id}{SOH}", None)
 
-    def status(self, order: Order, member: Member, request: Record, extra: str, part: int) -> None:
+    def status(
+        self, order: Order, member: Member, request: Record, extra: str, execution_id: str
+    ) -> None:
         if member.is_heard:
-            event = f"17={self._post.position}-{part}{SOH}150=I{SOH}{extra}"
+            event = f"17={execution_id}{SOH}150=I{SOH}{extra}"
             self._send(member, route_of(request), order, order.client_id, event, "")
 
     def stamp(self) -> str:

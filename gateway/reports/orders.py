@@ -7,13 +7,14 @@ from gateway.figures import write_optional_price
 from gateway.fix.wire import SOH
 from gateway.reports.answer import NO_ID, Answer
 from gateway.reports.executions import TYPE_CODES
+from gateway.reports.pacing import SENT, Steps, in_parts
 from gateway.requests.quotes import NO_SYMBOL
 from market import codes, records
 from market.records import NUMBER_AT
 
 _OTHER: Final = 99
 _REJECTED: Final = "8"
-_ORDER_REASONS: Final = {  # OrdRejReason (103)
+ORDER_REASONS: Final = {  # OrdRejReason (103)
     codes.UNKNOWN_SYMBOL: 1,
     codes.MARKET_CLOSED: 2,
     codes.HALTED: 2,
@@ -46,7 +47,7 @@ def refuse_order(answer: Answer, code: str, text: str, _order_id: int) -> None:
         # The agent is unsure that it arrived. A rejection would tell it that it had not.
         for order in reversed(answer.blotter.orders_of(answer.member.agent)):
             if order.client_id == answer.client_id:
-                answer.executions.status(order, answer.member, request, f"58={code}{SOH}", 1)
+                _status(answer, order, f"58={code}{SOH}", 1)
                 return
     if not answer.sent:
         terms = request[11] or {}
@@ -56,7 +57,7 @@ def refuse_order(answer: Answer, code: str, text: str, _order_id: int) -> None:
             99: write_optional_price(terms.get(records.STOP_PRICE)),
             59: request[10],
         }
-    reason = _ORDER_REASONS.get(code, _OTHER)
+    reason = ORDER_REASONS.get(code, _OTHER)
     _no_order(answer, {11: answer.client_id, 150: _REJECTED, 103: reason, 58: text})
 
 
@@ -80,7 +81,7 @@ def refuse_change(answer: Answer, code: str, text: str, order_id: int) -> None:
 
 def refuse_status(answer: Answer, code: str, text: str, _order_id: int) -> None:
     closing = {911: 0, 912: "Y"} if answer.type == "AF" else {}
-    _no_order(answer, {150: "I", 103: _ORDER_REASONS.get(code, _OTHER), 58: text, **closing})
+    _no_order(answer, {150: "I", 103: ORDER_REASONS.get(code, _OTHER), 58: text, **closing})
 
 
 def refuse_mass_cancel(answer: Answer, code: str, text: str, _order_id: int) -> None:
@@ -103,22 +104,31 @@ def order_status(answer: Answer, _start: int, _total: int, rows: list[Any]) -> N
         refuse_status(answer, codes.UNKNOWN_ORDER, f"{codes.UNKNOWN_ORDER} no such order", 0)
     else:
         extra = f"790={answer.sent[790]}{SOH}" if 790 in answer.sent else ""
-        answer.executions.status(order, answer.member, answer.request, extra, 1)
+        _status(answer, order, extra, 1)
 
 
-def mass_status(answer: Answer, _start: int, _total: int, _rows: list[Any]) -> None:
+def mass_status(answer: Answer) -> Steps:
     selection = answer.request[6]
-    orders = [
-        order
-        for order in answer.blotter.orders_of(answer.member.agent)
-        if (order.is_open() or selection["with_done"]) and is_selected(order, selection)
-    ]
+    orders: list[Order] = []
+    for some in in_parts(answer.blotter.orders_of(answer.member.agent)):
+        orders += [
+            order
+            for order in some
+            if (order.is_open() or selection["with_done"]) and is_selected(order, selection)
+        ]
+        yield len(some)
     if not orders:
         _no_order(answer, {150: "I", 911: 0, 912: "Y"})
     opening = f"584={answer.client_id}{SOH}911={len(orders)}{SOH}"
     for part, order in enumerate(orders, 1):
         extra = f"{opening}912={'Y' if part == len(orders) else 'N'}{SOH}"
-        answer.executions.status(order, answer.member, answer.request, extra, part)
+        _status(answer, order, extra, part)
+        yield SENT
+
+
+def _status(answer: Answer, order: Order, extra: str, part: int) -> None:
+    execution_id = f"{answer.position}-{part}"
+    answer.executions.status(order, answer.member, answer.request, extra, execution_id)
 
 
 def _no_order(answer: Answer, fields: dict[int, Any]) -> None:
