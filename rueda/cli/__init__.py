@@ -34,7 +34,7 @@ def _rueda(
 
 
 def build_app(*, with_verbs: bool = True) -> typer.Typer:
-    from rueda.cli import contracts, equities, files, loadtest, ops, services, storage
+    from rueda.cli import contracts, dictionaries, equities, files, loadtest, ops, services, storage
 
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_rueda)
@@ -46,6 +46,7 @@ def build_app(*, with_verbs: bool = True) -> typer.Typer:
             files.expiries,
             contracts.contracts,
             equities.margin,
+            dictionaries.dictionaries,
             files.hash_password,
             files.new_token,
         ],
