@@ -31,6 +31,7 @@ _IN_SPANISH: Final = {
 }
 _NOTHING: Final = ("", "-", "n/a", "#n/a", "n/d", "null")
 _SPREADSHEET_DIGITS: Final = 15
+_ROWS_SAMPLED: Final = 2000
 _log: Final = logging.getLogger(__name__)
 
 
@@ -89,7 +90,7 @@ def _shown_by_the_file(table: Table, kinds: dict[int, Any], chosen: Spelling) ->
 
     def only_way(wanted: tuple[type, ...], read: Any) -> str | None:
         columns = [column for column, kind in kinds.items() if kind in wanted]
-        cells = {row.cell(column) for row in table.rows for column in columns}
+        cells = {row.cell(column) for row in table.rows[:_ROWS_SAMPLED] for column in columns}
         ways = {next(iter(readings)) for cell in cells if len(readings := read(cell)) == 1}
         return str(ways.pop()) if len(ways) == 1 else None
 
@@ -119,7 +120,8 @@ def _values(table: Table, column: int, kind: Any, spelling: Spelling) -> list[An
 
 def _is_float_noise(number: Decimal) -> bool:
     """As in 12.300000000000001, which no amount in centavos is."""
-    return len(number.as_tuple().digits) > _SPREADSHEET_DIGITS and number != round(number, 2)
+    _, digits, exponent = number.as_tuple()
+    return len(digits) > _SPREADSHEET_DIGITS and int(exponent) < -2
 
 
 def _percentages(
