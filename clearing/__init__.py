@@ -5,6 +5,7 @@ trading/    agents' requests and the matcher's events: the order path
 reported/   trades agreed away from the screen, and confirmed by the other side
 at_close/   orders and trades at the closing price
 spreads/    calendar spreads
+options/    options on futures: strikes, values, exercise and assignment
 commands/   the operator's commands, one at a time
 contracts/  what sets one future apart: final prices, bands, currency, delivery, adjustments
 day/        the calendar, the opening, the close and the settlement

@@ -8,6 +8,7 @@ PRICE_DECIMALS: Final = 4
 PRICE_SCALE: Final = 10_000
 MAX_PRICE: Final = 1_000_000_000 * PRICE_SCALE  # either side of zero
 MAX_QUANTITY: Final = 1_000_000_000
+MAX_PERCENT_VOLATILITY: Final = 2000
 
 
 def round_half_up(value: Decimal) -> int:

@@ -17,9 +17,9 @@ def adjust_options(
     house: House, future: Series, new_price: Callable[[int], int], factor: int
 ) -> None:
     """Positions move to the series of the new strike. The old one goes at the next close."""
-    options = options_by_future(house).get(future.symbol)
-    if options is None:
+    if future.symbol not in house.options.marks:
         return
+    options = options_by_future(house).get(future.symbol, [])
     mark = mark_of(house, future)
     price = future.closing_price or max(new_price(mark["price"]), future.tick)
     remark(house, future, mark | {"price": price})
@@ -47,5 +47,5 @@ def adjust_options(
             declined[account.name] = lapsing * factor
         text = f"{position:,} of {old.symbol} in {account.name} are {quantity:,} of {new.symbol}"
         house.notify(account.agent.name, codes.CONTRACT_ADJUSTED, text)
-    for series in options_by_future(house)[future.symbol]:
+    for series in options_by_future(house).get(future.symbol, []):
         house.out.append([INTEREST, series.symbol, series.open_interest])

@@ -2,7 +2,6 @@
 
 from clearing.closing_price import ClosingPrice
 from clearing.options.valuation import (
-    MAX_PERCENT_VOLATILITY,
     Pricer,
     days_left,
     intrinsic,
@@ -15,7 +14,7 @@ from clearing.options.valuation import (
 from clearing.state.house import House
 from clearing.state.plain import Row
 from clearing.state.series import Series
-from market.units import MAX_PRICE, price_text
+from market.units import MAX_PERCENT_VOLATILITY, MAX_PRICE, PRICE_SCALE, price_text
 
 Trades = dict[str, list[tuple[int, int]]]
 """By symbol: the day's prices and quantities on the screen."""
@@ -23,9 +22,11 @@ Trades = dict[str, list[tuple[int, int]]]
 
 def closing_marks(house: House, prices: dict[str, ClosingPrice], trades: Trades) -> dict[str, Row]:
     """By future. One with no price today keeps the price of its last mark."""
-    marks = {}
-    for symbol, options in options_by_future(house).items():
-        future = house.series[symbol]
+    marks, listed = {}, options_by_future(house)
+    for symbol, future in house.series.items():
+        if symbol not in house.options.marks:
+            continue
+        options = listed.get(symbol, [])
         mark = mark_of(house, future) | {"days": days_left(house, future)}
         if symbol in prices:
             mark |= {"price": prices[symbol].price, "is_guess": False}
@@ -63,7 +64,8 @@ def _days_volatility(options: list[Series], mark: Row, trades: Trades) -> int | 
 
 
 def highest_volatility(series: Series) -> int:
-    return MAX_PERCENT_VOLATILITY if rules_of(series)["model"] == "black-76" else MAX_PRICE
+    is_percent = rules_of(series)["model"] == "black-76"
+    return MAX_PERCENT_VOLATILITY * PRICE_SCALE if is_percent else MAX_PRICE
 
 
 def option_prices(

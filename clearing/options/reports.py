@@ -35,7 +35,7 @@ def option_summary(house: House, series: Series) -> Row:
         "volatility": price_text(pricer.volatility),
         "volatility_from": mark["source"],
         "value": quoted(series.reference_price, series.tick),
-        "delta": f"{pricer.delta(scan_range(terms.underlying, mark['price'])):.4f}",
+        "delta": f"{pricer.delta(scan_range(terms.underlying, mark['price'])):z.4f}",
     }
 
 
@@ -63,12 +63,14 @@ def valuation(house: House, symbol: str, given: Row, premium: int | None) -> Row
         "interest_percent": rules_of(series)["interest_percent"],
         "volatility": price_text(pricer.volatility),
         "value": price_text(round(pricer.value()) if premium is None else premium),
-        "delta": f"{pricer.delta(scan_range(series.option.underlying, mark['price'])):.4f}",
+        "delta": f"{pricer.delta(scan_range(series.option.underlying, mark['price'])):z.4f}",
     }
 
 
 def what_if(house: House, account: Account, symbol: str, quantity: int, price: int | None) -> Row:
     series = series_to_value(house, symbol)
+    if series.legs is not None:
+        raise RuedaError(f"{symbol} is a spread: ask about each of its legs")
     if price is None:
         price = series.reference_price if series.last_price is None else series.last_price
     else:

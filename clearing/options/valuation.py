@@ -17,7 +17,6 @@ from clearing.state.scenarios import SCENARIOS, OptionRisk
 from clearing.state.series import OptionTerms, Series
 from market.units import MAX_PRICE, PRICE_SCALE, to_price
 
-MAX_PERCENT_VOLATILITY: Final = 2000 * PRICE_SCALE
 _DAYS_A_YEAR: Final = 365
 _DELTA_STEP: Final = 0.01  # of the scan range, either side
 

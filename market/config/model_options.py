@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from market.config.model_values import ConflictError, Percent, Price, Section
+from market.units import MAX_PERCENT_VOLATILITY
 
 
 class Options(Section):
@@ -39,4 +40,6 @@ class Options(Section):
         if self.listed_step % self.strike_step:
             text = f"must be a multiple of strike_step, {self.strike_step}"
             raise ConflictError(text, "listed_step")
+        if self.model == "black-76" and self.volatility > MAX_PERCENT_VOLATILITY:
+            raise ConflictError(f"is a percent, and at most {MAX_PERCENT_VOLATILITY}", "volatility")
         return self

@@ -60,6 +60,15 @@ export const MARKET = [
     rowActions: ["set-equity-price"],
     everySeconds: 10,
   },
+  {
+    title: "Options with open interest",
+    query: "options",
+    values: { held: true, limit: 200 },
+    columns: ["symbol", "open_interest", "not_to_exercise", "future_price", "volatility", "value", "delta"],
+    actions: ["set-volatility"],
+    rowActions: ["exercise", "do-not-exercise"],
+    everySeconds: 10,
+  },
   { title: "Last closing prices", query: "prices", columns: ["symbol", "price", "rule"], kind: "third", everySeconds: 10 },
 ];
 

@@ -110,6 +110,16 @@ def test_the_days_volatility_is_implied_by_its_trades_within_the_scenarios(trade
     )
 
 
+def test_a_futures_mark_follows_its_closes_while_it_has_no_options_listed():
+    floor = Floor()
+    floor.buy("ALFA", 1, 5, f"{MAY} 1400 C")
+    for close in (1450, 1500):
+        floor.close_at(close, MAY)
+        floor.do("open")
+    told = floor.do("option-value", symbol=f"{MAY} 1400 C")
+    assert (told["future_price"], told["days"]) == ("1500", 87)
+
+
 def test_an_option_with_positions_waits_for_its_futures_price():
     floor = Floor()
     floor.trade("ALFA", "BETA", 1, 30, CALL)

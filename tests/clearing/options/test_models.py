@@ -135,7 +135,7 @@ def test_american_values_at_negative_prices_agree_with_a_tree():
 def test_no_input_within_the_configurations_bounds_raises():
     extremes = (-1e9, 0.0, 1e-4, 1.0, 1e9)
     for model, right, price, strike, days, volatility, rate in itertools.product(
-        (BLACK, BACHELIER), (CALL, PUT), extremes, extremes, (0, 1, 3700), (1e-6, 20), (1e-6, 1)
+        (BLACK, BACHELIER), (CALL, PUT), extremes, extremes, (0, 1, 3700), (1e-8, 40), (1e-6, 1)
     ):
         value = ours(True, right, strike, days, rate, model).value(price, volatility)
         assert max(right * (price - strike), 0) <= value < math.inf
