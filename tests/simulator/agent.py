@@ -5,7 +5,17 @@ from itertools import count
 from simulator.books import Books
 from simulator.engine import Engine
 
-ID_TAGS = {"S": 117, "i": 117, "Z": 117, "AF": 584, "AD": 568, "AN": 710, "AL": 710, "BB": 909}
+ID_TAGS = {
+    "S": 117,
+    "i": 117,
+    "Z": 117,
+    "AF": 584,
+    "AD": 568,
+    "AN": 710,
+    "AL": 710,
+    "BB": 909,
+    "AE": 571,
+}
 """The tag that names each kind of request, and comes back in its answer. For the rest, 11."""
 
 

@@ -30,6 +30,7 @@ class Books:
         self.reports = {}  # every one with an ExecID
         self.open_orders = {}  # the last report of each, by OrderID; quotes are left out
         self.fills = {}  # by ExecID
+        self.alleged = []  # the reports that it has been asked to confirm
         self._todays = set()
         self._lists = defaultdict(set)
 
@@ -46,7 +47,9 @@ class Books:
 
     def enter(self, message):
         kind, event = message["35"], message.get("150")
-        if kind not in ("8", "AE"):
+        if kind == "AE" and message.get("856") == "1":
+            self.alleged.append(message["571"])
+        if kind not in ("8", "AE") or event is None:
             return
         if event == "F":
             if message["17"] not in self.fills:
@@ -79,5 +82,6 @@ class Books:
     def positions(self):
         held = Counter()
         for fill in self.fills.values():
-            held[fill.account, fill.symbol] += fill.quantity
+            if fill.symbol.count("/") < 2:  # a spread's legs are reported too
+                held[fill.account, fill.symbol] += fill.quantity
         return held

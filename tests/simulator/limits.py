@@ -8,6 +8,7 @@ from collections import defaultdict, deque
 from typing import NamedTuple
 
 from market import records
+from simulator.tape import legs_of
 from simulator.world import require
 
 
@@ -29,6 +30,10 @@ class Limits:
         """Clearing has just written this."""
         if decision[0] == records.SERIES and decision[2].get("closing_price") is not None:
             self._prices[decision[1]].append(decision[2]["closing_price"])
+        elif decision[0] in (records.BOOKED, records.QUEUED):
+            self._series.update(self._house.series)
+            if decision[2] in ("BLOCK_TRADE", "SPREAD_LEG"):
+                self._prices[decision[3]].append(decision[4])
         elif decision[0] in (records.PLACE, records.AMEND):
             order_id, limit, request = decision[1], *decision[-2:]
             holding = self._house.orders[order_id].holding
@@ -82,8 +87,8 @@ class Limits:
                 for end in (0, 1):
                     ranges[series.maturity][end] += -position if series.inverse else position
         for order in self._tape.open_orders.values():
-            if order.account in accounts:
-                series = self._series[order.symbol]
-                lengthens = (order.side == records.BUY) != series.inverse
+            for symbol, sign in legs_of(order.symbol) if order.account in accounts else ():
+                series = self._series[symbol]
+                lengthens = ((order.side == records.BUY) == (sign > 0)) != series.inverse
                 ranges[series.maturity][lengthens] += order.leaves if lengthens else -order.leaves
         return {key: max(abs(low), abs(high)) for key, (low, high) in ranges.items()}

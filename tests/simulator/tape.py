@@ -23,6 +23,14 @@ def read_logs(entries):
     return logs
 
 
+def legs_of(symbol):
+    """What buying one contract buys: the series itself, or a spread's two legs."""
+    product, *months = symbol.split("/")
+    if len(months) < 2:
+        return [(symbol, 1)]
+    return [(f"{product}/{months[0]}", -1), (f"{product}/{months[1]}", 1)]
+
+
 @dataclass
 class Order:
     account: str
@@ -41,12 +49,15 @@ class Tape:
         self.states = defaultdict(set)  # each (quantity, filled, leaves) that an order has had
         self.positions = Counter()
         self.trades = {}  # the two fills of each
+        self.reasons = {}  # of those booked off the screen
         self.voided = set()
         self.requests = Counter()
         self.entered = Counter()
         self.refused = set()
         self._readers = {
             records.ACCEPTED: self._accepted,
+            records.QUEUED: self._accepted,
+            records.DROPPED: self._canceled,
             records.AMENDED: self._amended,
             records.CANCELED: self._canceled,
             records.TRADE: self._traded,
@@ -82,22 +93,32 @@ class Tape:
     def _traded(self, trade_id, _symbol, price, quantity, *order_ids):
         fills = []
         for order_id in order_ids:
-            order = self.orders[order_id]
-            require(quantity <= order.leaves, "an order was overfilled", order_id)
-            order.filled += quantity
-            self._leave(order_id, order.leaves - quantity)
+            order = self._fill(order_id, quantity)
             signed = quantity if order.side == records.BUY else -quantity
             fills.append(Fill(str(trade_id), order.account, order.symbol, signed, price))
         self._book(fills)
 
-    def _booked(self, trade_id, _reason, symbol, price, quantity, buyer, seller, *_):
+    def _fill(self, order_id, quantity):
+        order = self.orders[order_id]
+        require(quantity <= order.leaves, "an order was overfilled", order_id)
+        order.filled += quantity
+        self._leave(order_id, order.leaves - quantity)
+        return order
+
+    def _booked(self, trade_id, reason, symbol, price, quantity, buyer, seller, *_):
+        self.reasons[trade_id] = reason
+        if reason == "AT_CLOSE":
+            self._fill(buyer[2], quantity)
+            self._fill(seller[2], quantity)
         sides = (buyer[1], quantity), (seller[1], -quantity)
         self._book([Fill(trade_id, account, symbol, signed, price) for account, signed in sides])
 
     def _book(self, fills):
         self.trades[fills[0].trade_id] = fills
-        for fill in fills:
-            self.positions[fill.account, fill.symbol] += fill.quantity
+        if self.reasons.get(fills[0].trade_id) != "SPREAD_LEG":  # counted with its spread
+            for fill in fills:
+                for symbol, sign in legs_of(fill.symbol):
+                    self.positions[fill.account, symbol] += sign * fill.quantity
 
     def _voided(self, trade_id, _reason):
         self.voided.add(str(trade_id))

@@ -2,10 +2,12 @@
 
 from simulator.flows.dollar import DollarFutures
 from simulator.flows.futures import OtherFutures
+from simulator.flows.off_screen import OffScreen
 from simulator.flows.options import Options
 
 FLOWS = [
     DollarFutures,
     OtherFutures,
     Options,
+    OffScreen,
 ]
