@@ -35,6 +35,7 @@ def test_the_examples_get_the_answers_shown(new_market, story):
     if STORIES[story][0].startswith(f"{NEW_SANDBOX} with equities"):
         shutil.rmtree(market.config)
         rueda("init", market.config, "--equities")
+        market.start().ops("import-equity-assets", market.config / "assets.csv")
     play(market.start(), STORIES[story])
 
 
