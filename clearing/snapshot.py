@@ -212,6 +212,7 @@ def _restore_order(house: House, row: list[Any]) -> None:
     order.tied_to = house.sessions[tied_to] if tied_to else None
     order.amendments = [Amendment(*each) for each in amendments] or None
     entry.register(house, order, held, held_price)
+    holding.account.agent.leaving_orders += leaving
     if is_the_quote:
         holding.side(buying).quote = order
 

@@ -12,7 +12,7 @@ from clearing.state.amounts import dollars, pesos
 from clearing.state.exposure import ABOVE, NEAR, WITHIN
 from clearing.state.house import House
 from clearing.state.members import Agent
-from clearing.trading.checks import check_risk
+from clearing.trading.checks import check_limits
 from clearing.trading.reserves import withdraw, withdraw_all
 from market import codes
 
@@ -138,7 +138,7 @@ def _admit_again(house: House, agent: Agent) -> None:
     for order, quantity, price in reserved:
         if order.leaving:
             continue
-        refusal = check_risk(order.holding, order.buying, quantity, quantity * price, price)
+        refusal = check_limits(order.holding, order.buying, quantity, quantity * price, price)
         if refusal is None:
             order.hold(quantity, price)
         else:

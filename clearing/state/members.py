@@ -23,6 +23,7 @@ class Agent:
         self.cupo = Cupo("")
         self.special_cupos: dict[str, Cupo] = {}
         self.open_orders = 0
+        self.leaving_orders = 0  # of those, how many the matcher has been asked to take out
 
         # `clearing.risk.status` derives these from the standing and the ledger.
         self.debit = 0

@@ -171,6 +171,45 @@ def check_risk(
     holding: Holding, buying: bool, quantity: int, value: int, price: int
 ) -> Refusal | None:
     """Whether one side may reserve `quantity` and `value` more, at up to `price` (L4, L5, L7)."""
+    refusal = check_limits(holding, buying, quantity, value, price)
+    if refusal is None and holding.account.agent.leaving_orders > 0 and (quantity > 0 or value > 0):
+        return _check_not_sheltered(holding, buying, quantity)
+    return refusal
+
+
+def _check_not_sheltered(holding: Holding, buying: bool, quantity: int) -> Refusal | None:
+    """L4: a worst case that is past a limit may be due to orders that are on their way out.
+
+    Being no larger than that proves nothing, so until they are out only a closing order passes.
+    """
+    account, series, net = holding.account, holding.series, holding.net
+    lengthens = buying != series.inverse
+    if quantity + (net.position + net.buys if lengthens else net.sells - net.position) > 0:
+        cupo = net.cupo
+        if series.notional_cents > 0 and cupo.worst_pan > cupo.available:
+            return _past_cupo(cupo.worst_pan, cupo.available)
+        if 0 < series.position_limit < net.tally.worst:
+            return _past_position_limit(series, net.tally.worst)
+    if account.gross_margin > account.collateral and account.margin > account.collateral:
+        held = holding.position if buying else -holding.position
+        if held + holding.side(buying).quantity + quantity > 0 or account.has_offsets():
+            return short_of_margin(account, account.margin)
+    return None
+
+
+def _past_cupo(pan: int, available: int) -> Refusal:
+    return Refusal(codes.CUPO_EXCEEDED, f"worst-case PAN {dollars(pan)}, cupo {dollars(available)}")
+
+
+def _past_position_limit(series: Series, contracts: int) -> Refusal:
+    text = f"worst case {contracts:,} contracts of {series.product}"
+    return Refusal(codes.POSITION_LIMIT, f"{text}, limit {series.position_limit:,}")
+
+
+def check_limits(
+    holding: Holding, buying: bool, quantity: int, value: int, price: int
+) -> Refusal | None:
+    """Whether the worst case stays within each limit, or at least does not grow."""
     if isinstance(holding, SpreadHolding):
         return _check_legs(holding, buying, quantity, price)
     account = holding.account
@@ -195,14 +234,12 @@ def check_risk(
         cupo = net.cupo
         pan = cupo.worst_pan + (reach - net.worst) * series.notional_cents
         if pan > cupo.available:
-            text = f"worst-case PAN {dollars(pan)}, cupo {dollars(cupo.available)}"
-            return Refusal(codes.CUPO_EXCEEDED, text)
+            return _past_cupo(pan, cupo.available)
 
     if series.position_limit > 0 and reach > net.worst:
         contracts = net.tally.worst + reach - net.worst
         if contracts > series.position_limit:
-            text = f"worst case {contracts:,} contracts of {series.product}"
-            return Refusal(codes.POSITION_LIMIT, f"{text}, limit {series.position_limit:,}")
+            return _past_position_limit(series, contracts)
 
     growth = max(holding.alone_with(buying, quantity, value, price) - holding.margin, 0)
     if account.gross_margin + growth <= account.collateral:

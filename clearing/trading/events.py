@@ -124,6 +124,8 @@ def forget(house: House, order: Order) -> None:
     del house.orders[order.id]
     holding.side(order.buying).unlink(order)
     holding.account.agent.open_orders -= 1
+    if order.leaving:
+        holding.account.agent.leaving_orders -= 1
     if order.waiting:
         holding.series.sell_stops.pop(order.id, None)
     if order.tied_to is not None:

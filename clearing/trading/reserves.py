@@ -82,7 +82,9 @@ def cover_sell_stops(house: House, series: Series) -> None:
 
 def withdraw(house: House, order: Order, reason: str, request: Record | None) -> None:
     """Ask the matcher to take an order out. It stays reserved until the matcher has."""
-    order.leaving = True
+    if not order.leaving:
+        order.leaving = True
+        order.holding.account.agent.leaving_orders += 1
     house.out.append([WITHDRAW, order.id, reason, request])
 
 

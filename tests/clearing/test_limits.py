@@ -246,3 +246,32 @@ def test_the_cap_on_open_orders_counts_quotes_and_lets_one_be_renewed():
     floor.quote("ALFA", (1391, 5), (1409, 5))
     assert code(floor.buy("ALFA", 1, 1390)) == "TOO_MANY_ORDERS"
     assert floor.quote("ALFA", (1392, 5), (1408, 5))[0]["results"] == [["", ""]]
+
+
+@pytest.mark.parametrize("is_restarted", [False, True])
+def test_l4_an_order_cannot_shelter_behind_those_that_a_lower_cupo_is_cancelling(
+    floor, is_restarted
+):
+    floor.buy("BETA", 30_000, 1400)
+    start = len(floor.log)
+    floor.pause()
+    floor.do("set-segment", agent="BETA", segment="1")
+    floor.step_clearing()
+    if is_restarted:
+        floor.restart()
+    floor.sell("BETA", 20_000, 1401)
+    floor.settle()
+    assert [each["code"] for each in floor.since(start, "REFUSED")] == ["CUPO_EXCEEDED"]
+    assert floor.house.agents["BETA"].leaving_orders == 0
+    assert code(floor.sell("BETA", 15_000, 1401)) == "passed"
+
+
+def test_l5_an_order_cannot_shelter_behind_those_that_less_collateral_is_cancelling(floor):
+    floor.do("deposit", account="ALFA-C2", amount=10_000, asset="USD")  # ARS 13.3 million
+    floor.buy("ALFA-C2", 90, 1400)
+    start = len(floor.log)
+    floor.pause()
+    floor.do("set-asset-price", asset="USD", price=700)
+    floor.sell("ALFA-C2", 80, 1401)
+    floor.settle()
+    assert [each["code"] for each in floor.since(start, "REFUSED")] == ["MARGIN_INSUFFICIENT"]
