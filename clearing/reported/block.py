@@ -1,5 +1,7 @@
 """A block trade: agreed at a price during the session, and guaranteed like any other."""
 
+from typing import Final
+
 from clearing.day.booking import book_trade
 from clearing.day.papers import holder_of
 from clearing.options.listing import series_to_trade
@@ -57,4 +59,4 @@ def _book(house: House, report: Report) -> None:
     watch_cupo(house, seller.agent)
 
 
-BLOCK_TRADE = Kind(lambda _house, _report: True, _vet, _vet_side, _book)
+BLOCK_TRADE: Final = Kind(lambda _house, _report: True, _vet, _vet_side, _book)

@@ -148,15 +148,23 @@ def _accept(
     if taker.account not in agent.accounts:
         return unknown_account(taker.account)
     kind = kind_of(house, report)
+    making = house.agents.get(report.maker.agent)
+    if making is None or report.maker.account not in making.accounts:  # ported, or removed
+        return _fail(house, report, unknown_account(report.maker.account))
     if refusal := kind.vet(house, report) or vet_side(house, report, taker):
         return refusal
     if refusal := vet_side(house, report, report.maker):
-        end(house, report.id, "failed", f"{refusal.code} {refusal.text}", None)
-        return Refusal(codes.COUNTERPARTY_REFUSED, f"{report.maker.agent} cannot take the trade")
+        return _fail(house, report, refusal)
     house.off_screen.reports[report.id] = report.row()
     end(house, report.id, "accepted", "", request)
     kind.book(house, report)
     return None
+
+
+def _fail(house: House, report: Report, makers: Refusal) -> Refusal:
+    """The maker is told why, and the side that accepted only that it failed."""
+    end(house, report.id, "failed", f"{makers.code} {makers.text}", None)
+    return Refusal(codes.COUNTERPARTY_REFUSED, f"{report.maker.agent} cannot take the trade")
 
 
 def _difference(report: Report, asked: _Asked) -> str:

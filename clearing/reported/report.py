@@ -41,7 +41,8 @@ class Report:
 
     @classmethod
     def from_row(cls, row: Row) -> Self:
-        return cls(**row | {"maker": Party(**row["maker"]), "taker": Party(**row["taker"])})
+        parties: Row = {role: Party(**row[role]) for role in ("maker", "taker")}
+        return cls(**row | parties)
 
     def accounts(self, house: House) -> tuple[Account, Account]:
         """The buyer's and the seller's, once it is confirmed."""

@@ -133,6 +133,8 @@ class Product(Section):
             raise ConflictError('goes with clearing_mode = "bilateral"', "bilateral")
         if self.bilateral is not None:
             self.bilateral.check_product(dict(self))
+            if self.at_close is not None:
+                raise ConflictError("is for a guaranteed product", "at_close")
         elif self.closing_price_rule in get_args(ClosingRule):
             raise ConflictError("is for a bilateral product", "closing_price_rule")
         elif self.final_price_rule in get_args(FinalRule):

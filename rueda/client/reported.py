@@ -41,7 +41,8 @@ class Reported(Connection):
     async def accept_trade(self, alleged: Message, *, account: str | None = None) -> Message:
         """The trade itself comes in the stream, as a TradeCaptureReport with 150=F."""
         terms: dict[int, Value] = {tag: alleged.get(tag) for tag in (487, 828, 55, 32, 31)}
-        own = [(552, 1), (54, alleged[54]), (1, account or alleged.get(1) or self.account)]
+        own: dict[int, Value] = {552: 1, 54: alleged[54]}
+        own[1] = account or alleged.get(1) or self.account
         return await self._report(_ACCEPT, terms | {572: alleged[818]}, own)
 
     async def decline_trade(self, alleged: Message) -> Message:

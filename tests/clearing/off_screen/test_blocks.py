@@ -80,3 +80,12 @@ def test_a_block_keeps_to_the_band_the_least_size_and_two_holders():
     report(floor, "ALFA", 50, 1540, "ALFA")
     assert code(accept(floor, "ALFA", "R1")) == "SELF_TRADE"
     assert code(accept(floor, "ALFA-C1", "R1")) == "accepted"
+
+
+def test_a_report_fails_if_its_account_has_been_removed(floor):
+    report(floor, "ALFA-C1", 10, 1400, "BETA")
+    floor.do("withdraw", account="ALFA-C1", amount="10000000")
+    floor.do(
+        "apply", config=sandbox(lambda data: data["agents"]["ALFA"]["accounts"].pop("ALFA-C1"))
+    )
+    assert accept(floor, "BETA", "R1")["text"].split()[0] == "UNKNOWN_ACCOUNT"
