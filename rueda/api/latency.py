@@ -44,8 +44,9 @@ def quantile_us(counts: list[int], share: float) -> int | None:
     rank = share * sum(counts)
     if rank == 0:
         return None
-    for low_ns, high_ns, count in zip([0, *BOUNDS_NS], BOUNDS_NS, counts, strict=False):
+    bounds_ns: list[int] = BOUNDS_NS
+    for low_ns, high_ns, count in zip([0, *bounds_ns], bounds_ns, counts, strict=False):
         if rank <= count:
             return round((low_ns + (high_ns - low_ns) * rank / count) / 1000)
         rank -= count
-    return BOUNDS_NS[-1] // 1000
+    return bounds_ns[-1] // 1000

@@ -50,12 +50,9 @@ def description() -> Schema:
         "info": {
             "title": "Rueda operator API",
             "version": VERSION,
-            "description": "Amounts and prices are decimal strings, and quantities are integers.",
+            "description": "Any token may GET a query. A POST is a command, for operators only, "
+            "and is logged. Amounts and prices are decimal text, and quantities are integers.",
         },
-        "tags": [
-            {"name": "queries", "description": "They change nothing. Any token may ask."},
-            {"name": "commands", "description": "Logged with who and why. For operators only."},
-        ],
         "security": [{"token": []}],
         "paths": paths,
         "components": {
@@ -74,18 +71,19 @@ def _path(verb: type[Verb], schemas: Schema) -> Schema:
     text = inspect.getdoc(verb) or ""
     operation = {
         "operationId": verb.verb,
+        "tags": [verb.__module__.rpartition(".")[2]],
         "summary": " ".join(text.partition("\n\n")[0].split()),
         "description": f"{text}\n\n`rueda ops {verb.verb} {verb.example}`",
     }
     if not issubclass(verb, Command):
-        query = {"tags": ["queries"], "parameters": _parameters(arguments)}
+        query = {"parameters": _parameters(arguments)}
         return {"get": operation | query | _responses("The answer.", _QUERY_ERRORS)}
     _add_reason(arguments, is_needed=verb.needs_reason)
     body = {
         "required": bool(arguments["required"]),
         "content": {"application/json": {"schema": arguments}},
     }
-    command = {"tags": ["commands"], "parameters": [_COMMAND_ID], "requestBody": body}
+    command = {"parameters": [_COMMAND_ID], "requestBody": body}
     return {"post": operation | command | _responses("It has taken effect.", _COMMAND_ERRORS)}
 
 

@@ -66,7 +66,8 @@ class HttpServer:
         """On Kafka, tell clearing where this process's gateway shows its views."""
         if self._local is not None and self._host.options.kafka is not None:
             certificate = self._listen.tls_certificate
-            self._local.announce(self._advertised_url(), certificate and _fingerprint(certificate))
+            fingerprint = None if certificate is None else _fingerprint(certificate)
+            self._local.announce(self._advertised_url(), fingerprint)
 
     async def stop(self) -> None:
         if self._sampling is not None:

@@ -10,7 +10,16 @@ import { verbs } from "./verbs.js";
 
 // What cannot be undone is first shown by a query that takes the same arguments.
 const PREVIEWS = { default: "preview-default" };
-const GRAVE = ["block", "halt", "default", "close-out", "void-trade", "revoke-token"];
+const GRAVE = [
+  "block",
+  "halt",
+  "default",
+  "close-out",
+  "void-trade",
+  "revoke-token",
+  "bilateral-default",
+  "terminate",
+];
 
 /** `action` is a verb, or {verb, label, values(given)} where the form needs other keys. */
 export function actionButton(action, given = {}) {
@@ -22,7 +31,8 @@ export function actionButton(action, given = {}) {
       class: GRAVE.includes(verb) && "grave",
       disabled: !holder.mayAct,
       title: holder.mayAct ? verbs.get(verb).summary : "A viewer's token cannot act",
-      onclick: () => new Action(verbs.get(verb), label, { ...(values?.(given) ?? given), reason: "" }),
+      onclick: () =>
+        new Action(verbs.get(verb), label, { ...(values?.(given) ?? given), reason: "" }),
     },
     label,
   );
@@ -38,7 +48,7 @@ class Action {
     this.fields = el("fieldset", { oninput: (event) => this.#changed(event) }, inputs(verb, given));
     this.outcome = el("div.outcome", { "aria-live": "polite" });
     this.submit = el("button.primary", { class: GRAVE.includes(verb.name) && "grave" });
-    this.close = el("button", { type: "button", onclick: () => dialog.close() }, "Close");
+    this.dismiss = el("button", { type: "button", onclick: () => dialog.close() }, "Dismiss");
     this.form = el(
       "form",
       { onsubmit: (event) => this.#submitted(event) },
@@ -46,7 +56,7 @@ class Action {
       el("p.muted", {}, verb.summary),
       this.fields,
       this.outcome,
-      el("footer", {}, this.close, this.submit),
+      el("footer", {}, this.dismiss, this.submit),
     );
     const dialog = el("dialog", { "aria-label": label, onclose: () => dialog.remove() }, this.form);
     this.#nameButton();
@@ -83,18 +93,26 @@ class Action {
     this.fields.disabled = this.submit.hidden;
     this.submit.disabled = false;
     this.#nameButton();
-    this.close.focus(); // so that a second Enter confirms nothing
+    this.dismiss.focus(); // so that a second Enter confirms nothing
   }
 
   async #preview({ reason, ...values }) {
     const preview = await query(PREVIEWS[this.verb.name], values);
-    update(this.outcome, el("p.notice.warning", {}, "A preview: nothing has changed."), anything(preview));
+    update(
+      this.outcome,
+      el("p.notice.warning", {}, "A preview: nothing has changed."),
+      anything(preview),
+    );
     this.#isPreviewed = true;
   }
 
   async #send(values) {
     const result = await command(this.verb.name, values, this.#id);
-    update(this.outcome, el("p.notice.good", {}, "It has taken effect."), result && anything(result));
+    update(
+      this.outcome,
+      el("p.notice.good", {}, "It has taken effect."),
+      result && anything(result),
+    );
     this.submit.hidden = this.fields.hidden = true;
     refresh();
   }

@@ -23,7 +23,13 @@ export function agentPage(name) {
   const given = { agent: name };
   const tools = ACTIONS.map((each) => actionButton(each, given));
   return [
-    panel({ title: name, kind: "full tall subject", tools, load: () => query("agent", given), draw }),
+    panel({
+      title: name,
+      kind: "full tall subject",
+      tools,
+      load: () => query("agent", given),
+      draw,
+    }),
     AGENT.map((each) => section(each, given)),
     report("statement", { title: "Earlier statements", given }),
     report("messages", { title: "FIX messages", given }),
@@ -31,14 +37,33 @@ export function agentPage(name) {
 }
 
 function draw(row) {
-  const { agent, status, reason, blocks, open_orders, pan, available, margin, collateral, ...rest } = row;
+  const {
+    agent,
+    status,
+    reason,
+    blocks,
+    open_orders,
+    pan,
+    available,
+    margin,
+    collateral,
+    ...rest
+  } = row;
   return [
     el(
       "div.tiles",
       {},
       tile("Status", badge(status), `${text(open_orders)} open orders`),
-      tile("Use of cupo", meter(pan, available, row.worst_case_pan), `PAN USD ${text(pan)} of ${text(available)}`),
-      tile("Use of collateral", meter(margin, collateral), `margin ARS ${text(margin)} of ${text(collateral)}`),
+      tile(
+        "Use of cupo",
+        meter(pan, available, row.worst_case_pan),
+        `PAN USD ${text(pan)} of ${text(available)}`,
+      ),
+      tile(
+        "Use of collateral",
+        meter(margin, collateral),
+        `margin ARS ${text(margin)} of ${text(collateral)}`,
+      ),
     ),
     reason && el("p.notice", { class: status === "blocked" ? "bad" : "warning" }, reason),
     facts(Object.fromEntries(Object.entries(rest).map(withCurrency))),

@@ -34,7 +34,11 @@ export function query(verb, values = {}) {
     [value ?? []].flat().map((each) => [name, each]),
   );
   const path = `api/${verb}?${new URLSearchParams(pairs)}`;
-  if (!underWay.has(path)) underWay.set(path, call(path).finally(() => underWay.delete(path)));
+  if (!underWay.has(path))
+    underWay.set(
+      path,
+      call(path).finally(() => underWay.delete(path)),
+    );
   return underWay.get(path);
 }
 

@@ -17,7 +17,11 @@ export function chart(lines, { label, empty, xText, yText, xTicks, fromZero = fa
   const across = (x) => (right > left ? (100 * (x - left)) / (right - left) : 50);
   const down = (y) => (100 * (top - y)) / (top - bottom);
   const dot = ([x, y]) =>
-    svg("circle", { cx: `${across(x)}%`, cy: `${down(y)}%`, r: 3 }, svg("title", {}, `${xText(x)}: ${yText(y)}`));
+    svg(
+      "circle",
+      { cx: `${across(x)}%`, cy: `${down(y)}%`, r: 3 },
+      svg("title", {}, `${xText(x)}: ${yText(y)}`),
+    );
   const trace = (line) =>
     svg(
       "g",
@@ -25,7 +29,9 @@ export function chart(lines, { label, empty, xText, yText, xTicks, fromZero = fa
       svg(
         "svg",
         { viewBox: "0 0 100 100", preserveAspectRatio: "none" },
-        svg("polyline", { points: line.points.map(([x, y]) => `${across(x)},${down(y)}`).join(" ") }),
+        svg("polyline", {
+          points: line.points.map(([x, y]) => `${across(x)},${down(y)}`).join(" "),
+        }),
       ),
       (line.hasDots ? line.points : line.points.slice(-1)).map(dot),
     );
@@ -40,7 +46,11 @@ export function chart(lines, { label, empty, xText, yText, xTicks, fromZero = fa
   return el(
     "figure.chart",
     {},
-    el("figcaption", {}, drawn.map((line) => el("span", { class: line.tone }, line.name))),
+    el(
+      "figcaption",
+      {},
+      drawn.map((line) => el("span", { class: line.tone }, line.name)),
+    ),
     svg(
       "svg",
       { role: "img", "aria-label": label },
@@ -59,5 +69,7 @@ function roundTicks(values) {
   const step = power * [1, 2, 5, 10].find((each) => each * power >= rough);
   const first = Math.floor(low / step);
   const count = Math.max(Math.ceil(high / step) - first, 1) + 1;
-  return Array.from({ length: count }, (_, index) => Number(((first + index) * step).toPrecision(12)));
+  return Array.from({ length: count }, (_, index) =>
+    Number(((first + index) * step).toPrecision(12)),
+  );
 }

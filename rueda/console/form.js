@@ -34,32 +34,46 @@ export function valuesOf(verb, form) {
   const values = {};
   for (const field of verb.fields) {
     const { value, checked } = form.elements.namedItem(field.name);
-    if (field.type === "boolean") values[field.name] = checked;
-    else if (value.trim()) values[field.name] = parsed(field, isSecret(field) ? value : value.trim());
+    if (isCheckbox(field)) values[field.name] = checked;
+    else if (value.trim())
+      values[field.name] = parsed(field, isSecret(field) ? value : value.trim());
   }
   return values;
 }
 
 function input(field, about, given) {
   const { required, default: usual } = field;
-  if (field.type === "boolean") {
+  if (isCheckbox(field)) {
     return el("input", { ...about, type: "checkbox", checked: Boolean(given ?? usual) });
   }
-  if (field.enum) {
+  const choices = field.type === "boolean" ? ["yes", "no"] : field.enum;
+  if (choices) {
     const option = (each) => el("option", { selected: each === (given ?? usual) }, each);
-    return el("select", { ...about, required }, el("option", {}), field.enum.map(option));
+    return el("select", { ...about, required }, el("option", {}), choices.map(option));
   }
   if (isJson(field)) return el("textarea", { ...about, required, rows: 2 });
   const type = isSecret(field) ? "password" : "text";
   const list = Object.hasOwn(SUGGESTIONS, field.name) && `${about.id}-list`;
-  const extras = { value: given, placeholder: usual ?? SPELLINGS[field.format], autocomplete: "off", spellcheck: "false" };
-  return [el("input", { ...about, ...extras, type, required, list }), list && suggestions(field, list)];
+  const extras = {
+    value: given,
+    placeholder: usual ?? SPELLINGS[field.format],
+    autocomplete: "off",
+    spellcheck: "false",
+  };
+  return [
+    el("input", { ...about, ...extras, type, required, list }),
+    list && suggestions(field, list),
+  ];
 }
 
 function suggestions(field, id) {
   const list = el("datalist", { id });
   const [verb, key] = SUGGESTIONS[field.name];
-  const fill = (rows) => update(list, rows.map((row) => el("option", { value: row[key] })));
+  const fill = (rows) =>
+    update(
+      list,
+      rows.map((row) => el("option", { value: row[key] })),
+    );
   query(verb).then(fill, () => fill([]));
   return list;
 }
@@ -77,8 +91,14 @@ function parsed(field, value) {
       throw new Error(`${field.name}: ${error.message}`);
     }
   }
+  if (field.type === "boolean") return value === "yes";
   if (field.type === "array") return value.split(",").map((each) => each.trim());
   return field.type === "integer" && /^-?\d{1,15}$/.test(value) ? Number(value) : value;
+}
+
+/** A flag that may be left as it is needs three choices, and so a list. */
+function isCheckbox(field) {
+  return field.type === "boolean" && typeof field.default === "boolean";
 }
 
 function isJson(field) {

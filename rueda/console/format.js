@@ -1,13 +1,19 @@
 // Values as people read them. Amounts stay decimal text, so none is rounded on its way to a table.
 
 const NUMBER = /^(-?)(\d+)(\.\d+)?$/;
-const NOT_AMOUNTS = /(id|number|reference|cuit|account|agent|reason|name|segment|session|next_in|next_out)$/;
+const NOT_AMOUNTS =
+  /(id|number|reference|cuit|account|agent|reason|name|segment|session|next_in|next_out)$/;
 const TITLES = { pan: "PAN", mtm: "MTM", cuit: "CUIT", id: "ID", clordid: "ClOrdID", usd: "USD" };
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 export function title(key) {
-  const words = key.split(/[_-]/).map((word) => (Object.hasOwn(TITLES, word) ? TITLES[word] : word));
-  return words.join(" ").trim().replace(/^./, (first) => first.toUpperCase());
+  const words = key
+    .split(/[_-]/)
+    .map((word) => (Object.hasOwn(TITLES, word) ? TITLES[word] : word));
+  return words
+    .join(" ")
+    .trim()
+    .replace(/^./, (first) => first.toUpperCase());
 }
 
 export function isAmount(value, key = "") {
@@ -19,7 +25,8 @@ export function text(value, key = "") {
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (Array.isArray(value)) return value.map((each) => text(each, key)).join(", ") || "–";
   if (typeof value === "object") {
-    const pairs = Object.entries(value).map(([name, each]) => `${name} ${text(each, name)}`);
+    const given = Object.entries(value).filter(([, each]) => each !== null);
+    const pairs = given.map(([name, each]) => `${name} ${text(each, name)}`);
     return pairs.join(", ") || "–";
   }
   if (!isAmount(value, key)) return String(value).replace(/^(\d{4}-\d\d-\d\d)T(?=\d\d:)/, "$1 ");
@@ -40,7 +47,10 @@ export function compact(amount) {
 
 export function duration(microseconds) {
   if (microseconds === null || microseconds === undefined) return "–";
-  const [scale, unit] = [[1e6, "s"], [1e3, "ms"]].find(([at]) => microseconds >= at) ?? [1, "µs"];
+  const [scale, unit] = [
+    [1e6, "s"],
+    [1e3, "ms"],
+  ].find(([at]) => microseconds >= at) ?? [1, "µs"];
   return `${Number((microseconds / scale).toPrecision(3))} ${unit}`;
 }
 

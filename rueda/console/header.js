@@ -13,7 +13,11 @@ export function header(tabs) {
     "div.bar",
     {},
     el("a.brand", { href: "#/market" }, el("img", { src: "console/wheel.svg", alt: "" }), "Rueda"),
-    el("nav", {}, tabs.map((tab) => el("a", { href: `#/${tab}` }, title(tab)))),
+    el(
+      "nav",
+      {},
+      tabs.map((tab) => el("a", { href: `#/${tab}` }, title(tab))),
+    ),
     state,
     el("button", { type: "button", onclick: () => signOut() }, "Sign out"),
   );

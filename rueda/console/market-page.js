@@ -23,7 +23,8 @@ const view = {
     view.product ||= busiest(await query("books", { depth: 1 }))?.product ?? "";
     const listed = await query("books", { product: view.product, depth: 1 });
     const books = listed.filter((each) => isFuture(each) || isActive(each));
-    if (!books.some((each) => each.symbol === view.symbol)) view.symbol = busiest(books)?.symbol ?? "";
+    if (!books.some((each) => each.symbol === view.symbol))
+      view.symbol = busiest(books)?.symbol ?? "";
     view.places = Math.max(...books.map((each) => each.tick.split(".")[1]?.length ?? 0), 0);
     return books.toSorted((a, b) => isFuture(b) - isFuture(a) || a.expiry.localeCompare(b.expiry));
   },
@@ -70,7 +71,10 @@ function productChooser() {
   const load = async () => (await Promise.all([query("books", { depth: 1 }), view.chosen()]))[0];
   const show = ({ data: books = [] }) => {
     const products = [...new Set(books.map((each) => each.product))].sort();
-    update(select, products.map((each) => el("option", { selected: each === view.product }, each)));
+    update(
+      select,
+      products.map((each) => el("option", { selected: each === view.product }, each)),
+    );
   };
   new Feed(select, load, show, 60);
   return select;
@@ -84,9 +88,17 @@ function latencyPanel() {
       tone,
       points: busy.map((each) => [Date.parse(each.time), each[key]]),
     });
-    const lines = [line("p50", "p50_us", "good"), line("p99", "p99_us", "warning"), line("p99.9", "p999_us", "bad")];
+    const lines = [
+      line("p50", "p50_us", "good"),
+      line("p99", "p99_us", "warning"),
+      line("p99.9", "p999_us", "bad"),
+    ];
     const axes = { xText: timeOfDay, yText: duration, fromZero: true };
-    return chart(lines, { ...axes, label: "Latency over time", empty: "No requests in the last five minutes" });
+    return chart(lines, {
+      ...axes,
+      label: "Latency over time",
+      empty: "No requests in the last five minutes",
+    });
   };
   const load = () => query("latency", { limit: LATENCY_INTERVALS });
   return panel({ title: "Latency, socket to report", kind: "third", load, draw });

@@ -14,7 +14,12 @@ export function overviewPanel(tools) {
   // Without the gateway, clearing's figures are still worth showing.
   const orNull = (answer) => answer.catch(() => null);
   const load = () =>
-    Promise.all([query("status"), query("agents"), orNull(query("sessions")), orNull(query("latency"))]);
+    Promise.all([
+      query("status"),
+      query("agents"),
+      orNull(query("sessions")),
+      orNull(query("latency")),
+    ]);
   return panel({ title: "Market", kind: "full tall", tools, load, draw });
 }
 
@@ -31,22 +36,40 @@ function draw([status, agents, sessions, latency]) {
   const busy = latency?.findLast((each) => each.requests);
   const loggedOn = sessions?.filter((each) => each.state === "logged-on").length;
   const count = (wanted) => agents.filter((each) => each.status === wanted).length;
-  const total = (amountOf) => compact(agents.reduce((sum, each) => sum + Number(amountOf(each)), 0));
+  const total = (amountOf) =>
+    compact(agents.reduce((sum, each) => sum + Number(amountOf(each)), 0));
   const lines = [...aboutMarket(status, sessions), ...agents.flatMap(aboutAgent)];
   return [
     el(
       "div.tiles",
       {},
-      tile("Phase", badge(status.phase), `${status.next_step} at ${status.next_step_at.slice(11, 16)}`),
-      tile("Trades to settle", text(status.trades_to_settle), `${text(status.open_orders)} open orders`),
+      tile(
+        "Phase",
+        badge(status.phase),
+        `${status.next_step} at ${status.next_step_at.slice(11, 16)}`,
+      ),
+      tile(
+        "Trades to settle",
+        text(status.trades_to_settle),
+        `${text(status.open_orders)} open orders`,
+      ),
       tile("Latency, p50", duration(busy?.p50_us), `p99 ${duration(busy?.p99_us)}`),
       tile("FIX sessions", sessions ? `${loggedOn} of ${sessions.length}` : "–", "logged on"),
-      tile("Active agents", `${count("active")} of ${agents.length}`, `${count("blocked")} blocked`),
-      tile("Margin, ARS", total((each) => each.margin), `on ${total((each) => each.collateral)} lodged`),
+      tile(
+        "Active agents",
+        `${count("active")} of ${agents.length}`,
+        `${count("blocked")} blocked`,
+      ),
+      tile(
+        "Margin, ARS",
+        total((each) => each.margin),
+        `on ${total((each) => each.collateral)} lodged`,
+      ),
       tile("Unpaid, ARS", total(owed), `settlement ${status.settlement}`),
     ),
     lines.slice(0, MAX_LINES),
-    lines.length > MAX_LINES && line("warning", el("a", { href: "#/risk" }, `${lines.length - MAX_LINES} more`)),
+    lines.length > MAX_LINES &&
+      line("warning", el("a", { href: "#/risk" }, `${lines.length - MAX_LINES} more`)),
   ];
 }
 
@@ -61,9 +84,11 @@ function aboutMarket(status, sessions) {
     isUnknown && line("bad", "A gateway does not answer, so its agents cannot trade."),
     isStuck && line("bad", "Requests are going unanswered: check the matcher and the log."),
     status.phase === "halted" && line("bad", `The market is halted: ${status.halt_reason}`),
-    status.settlement === "held" && line("bad", `The settlement waits for ${text(status.missing)}.`),
+    status.settlement === "held" &&
+      line("bad", `The settlement waits for ${text(status.missing)}.`),
     status.halted.length && line("warning", `Halted: ${status.halted.join(", ")}`),
-    status.band_reached.length && line("warning", `At a price limit: ${status.band_reached.join(", ")}`),
+    status.band_reached.length &&
+      line("warning", `At a price limit: ${status.band_reached.join(", ")}`),
   ].filter(Boolean);
 }
 
@@ -72,10 +97,16 @@ function aboutAgent(agent) {
   if (agent.status === "blocked") return about("bad", `is blocked: ${agent.reason}`);
   if (agent.status !== "active") return about("warning", `is ${agent.status}: ${agent.reason}`);
   if (share(agent.pan, agent.available) >= NEAR) {
-    return about("warning", `is near its cupo: PAN USD ${compact(agent.pan)} of ${compact(agent.available)}`);
+    return about(
+      "warning",
+      `is near its cupo: PAN USD ${compact(agent.pan)} of ${compact(agent.available)}`,
+    );
   }
   if (share(agent.margin, agent.collateral) >= NEAR) {
-    return about("warning", `has little free collateral: margin ARS ${compact(agent.margin)} on ${compact(agent.collateral)}`);
+    return about(
+      "warning",
+      `has little free collateral: margin ARS ${compact(agent.margin)} on ${compact(agent.collateral)}`,
+    );
   }
   return [];
 }

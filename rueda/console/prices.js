@@ -40,7 +40,12 @@ export function bookPanel(view) {
   const load = async () => (await query("books", { symbol: await view.chosen(), depth: DEPTH }))[0];
   const draw = ({ symbol, bids, offers }) => {
     const largest = Math.max(...[...bids, ...offers].map((level) => level.size));
-    const bar = (level) => svg("svg.depth", {}, svg("rect", { width: `${(100 * level.size) / largest}%`, height: "100%" }));
+    const bar = (level) =>
+      svg(
+        "svg.depth",
+        {},
+        svg("rect", { width: `${(100 * level.size) / largest}%`, height: "100%" }),
+      );
     const rows = [
       ...offers.toReversed().map((level) => ({ ...level, side: "offer" })),
       ...bids.map((level) => ({ ...level, side: "bid" })),
@@ -50,7 +55,11 @@ export function bookPanel(view) {
       { title: "Price", isNumeric: true, cell: (level) => priceText(level.price, view) },
       "size",
     ];
-    return table(rows, { columns, attributes: ({ side }) => ({ class: side }), empty: `No orders in ${symbol}` });
+    return table(rows, {
+      columns,
+      attributes: ({ side }) => ({ class: side }),
+      empty: `No orders in ${symbol}`,
+    });
   };
   return panel({ title: "Book", kind: "three book", load, draw });
 }
@@ -59,10 +68,16 @@ export function pricePanel(view) {
   const load = async () => query("tape", { symbol: await view.chosen(), limit: 600 });
   const draw = (trades) => {
     const standing = trades.filter((trade) => !trade.void).reverse();
-    const points = spreadWithinSeconds(standing.map((each) => [Date.parse(each.time), Number(each.price)]));
+    const points = spreadWithinSeconds(
+      standing.map((each) => [Date.parse(each.time), Number(each.price)]),
+    );
     const name = `${view.symbol}  ${priceText(standing.at(-1)?.price, view)}`;
     const axes = { xText: timeOfDay, yText: axisText };
-    return chart([{ name, tone: "calm", points }], { ...axes, label: name, empty: `No trades in ${view.symbol} today` });
+    return chart([{ name, tone: "calm", points }], {
+      ...axes,
+      label: name,
+      empty: `No trades in ${view.symbol} today`,
+    });
   };
   return panel({ title: "Price", kind: "third", load, draw });
 }
@@ -74,13 +89,33 @@ export function curvePanel(view) {
     const futures = listed.slice(0, Math.max(listed.findLastIndex(mark) + 1, MIN_MATURITIES));
     const line = (name, tone, pick) => {
       const priced = futures.filter(pick);
-      return { name, tone, hasDots: true, points: priced.map((row) => [Date.parse(row.expiry), Number(pick(row))]) };
+      return {
+        name,
+        tone,
+        hasDots: true,
+        points: priced.map((row) => [Date.parse(row.expiry), Number(pick(row))]),
+      };
     };
-    const lines = [line("Last close", "muted", (row) => row.closing_price), line("Now", "calm", mark)];
-    const days = [...new Set(lines.flatMap((each) => each.points.map(([day]) => day)))].sort((a, b) => a - b);
+    const lines = [
+      line("Last close", "muted", (row) => row.closing_price),
+      line("Now", "calm", mark),
+    ];
+    const days = [...new Set(lines.flatMap((each) => each.points.map(([day]) => day)))].sort(
+      (a, b) => a - b,
+    );
     const xTicks = days.filter((_, index) => index % Math.ceil(days.length / 5) === 0);
-    const xText = (day) => futures.find((row) => Date.parse(row.expiry) === day).symbol.split("/").pop();
-    return chart(lines, { label: "Price by maturity", empty: "No prices yet", xText, yText: axisText, xTicks });
+    const xText = (day) =>
+      futures
+        .find((row) => Date.parse(row.expiry) === day)
+        .symbol.split("/")
+        .pop();
+    return chart(lines, {
+      label: "Price by maturity",
+      empty: "No prices yet",
+      xText,
+      yText: axisText,
+      xTicks,
+    });
   };
   return panel({ title: "Futures curve", kind: "third", load: view.books, draw });
 }
@@ -89,7 +124,11 @@ export function tradesPanel(view) {
   const columns = [
     { title: "Time", cell: (trade) => timeOfDay(trade.time) },
     "symbol",
-    { title: "Price", isNumeric: true, cell: (trade) => priceText(trade.price, trade.symbol.startsWith(`${view.product}/`) && view) },
+    {
+      title: "Price",
+      isNumeric: true,
+      cell: (trade) => priceText(trade.price, trade.symbol.startsWith(`${view.product}/`) && view),
+    },
     { key: "quantity", title: "Qty" },
     "buyer",
     "seller",
@@ -99,8 +138,9 @@ export function tradesPanel(view) {
   return panel({ title: "Trades", kind: "five", load: () => query("tape", { limit: 40 }), draw });
 }
 
+/** Neither an option nor a spread, such as DLR/MAR26/ABR26. */
 export function isFuture(book) {
-  return !book.cfi.startsWith("O");
+  return !book.cfi.startsWith("O") && book.symbol.split("/").length < 3;
 }
 
 function priceText(price, { places }) {
@@ -119,11 +159,17 @@ function mark({ bids: [bid], offers: [offer], last }) {
 function change({ last, closing_price: close }) {
   if (!last || !Number(close)) return el("span.muted", {}, "–");
   const percent = (100 * (last - close)) / Math.abs(close);
-  return el("span", { class: percent < 0 ? "offer" : "bid" }, `${percent < 0 ? "" : "+"}${percent.toFixed(2)}%`);
+  return el(
+    "span",
+    { class: percent < 0 ? "offer" : "bid" },
+    `${percent < 0 ? "" : "+"}${percent.toFixed(2)}%`,
+  );
 }
 
 /** Trades are stamped to the second; those of one second are drawn across it, in their order. */
 function spreadWithinSeconds(points) {
   const seconds = [...Map.groupBy(points, ([moment]) => moment).values()];
-  return seconds.flatMap((same) => same.map(([moment, y], index) => [moment + (1000 * index) / same.length, y]));
+  return seconds.flatMap((same) =>
+    same.map(([moment, y], index) => [moment + (1000 * index) / same.length, y]),
+  );
 }

@@ -10,7 +10,10 @@ import { report } from "./report.js";
 import { RISK } from "./sections.js";
 import { table } from "./table.js";
 
-const CUPO = { title: "Use of cupo", cell: (row) => meter(row.pan, row.available, row.worst_case_pan) };
+const CUPO = {
+  title: "Use of cupo",
+  cell: (row) => meter(row.pan, row.available, row.worst_case_pan),
+};
 const COLLATERAL = { title: "Use of collateral", cell: (row) => meter(row.margin, row.collateral) };
 
 export function limitsPanel() {
@@ -28,7 +31,8 @@ export function limitsPanel() {
 }
 
 export function riskPage() {
-  const blocking = (row) => actionButton(row.blocks.includes("operator") ? "unblock" : "block", row);
+  const blocking = (row) =>
+    actionButton(row.blocks.includes("operator") ? "unblock" : "block", row);
   return [
     agentsPanel("full tall", [
       CUPO,
@@ -49,7 +53,9 @@ export function riskPage() {
 function agentsPanel(kind, columns) {
   // In steps of 5%, or rows would swap places under the pointer at every trade.
   const strain = (row) =>
-    Math.ceil(20 * Math.min(Math.max(share(row.pan, row.available), share(row.margin, row.collateral)), 1));
+    Math.ceil(
+      20 * Math.min(Math.max(share(row.pan, row.available), share(row.margin, row.collateral)), 1),
+    );
   const inTrouble = (row) => row.status !== "active";
   const draw = (agents) => {
     const ranked = agents.toSorted((a, b) => inTrouble(b) - inTrouble(a) || strain(b) - strain(a));

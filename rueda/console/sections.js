@@ -37,10 +37,26 @@ export const AUDIT = {
 const EQUITY_MEMBERS = {
   title: "Equities members, COP",
   query: "equity-members",
-  columns: ["agent", "status", "margin", "collateral", "margin_short", "intraday_used", "intraday_limit", "margin_call_used", "margin_call_limit", "call", "call_due"],
+  columns: [
+    "agent",
+    "status",
+    "margin",
+    "collateral",
+    "margin_short",
+    "intraday_used",
+    "intraday_limit",
+    "margin_call_used",
+    "margin_call_limit",
+    "call",
+    "call_due",
+  ],
 };
 
-const REPORTED = { title: "Reported trades, to be confirmed", query: "reported-trades", values: { limit: 200 } };
+const REPORTED = {
+  title: "Reported trades, to be confirmed",
+  query: "reported-trades",
+  values: { limit: 200 },
+};
 
 const EXPOSURE = {
   title: "Exposure and collateral by counterparty, ARS",
@@ -50,7 +66,12 @@ const EXPOSURE = {
 };
 
 export const MARKET = [
-  { title: "At-close totals", query: "at-close-totals", kind: "half", actions: ["enter-at-close", "register-at-close"] },
+  {
+    title: "At-close totals",
+    query: "at-close-totals",
+    kind: "half",
+    actions: ["enter-at-close", "register-at-close"],
+  },
   { title: "At-close orders", query: "at-close", values: { limit: 200 }, kind: "half" },
   REPORTED,
   {
@@ -64,12 +85,26 @@ export const MARKET = [
     title: "Options with open interest",
     query: "options",
     values: { held: true, limit: 200 },
-    columns: ["symbol", "open_interest", "not_to_exercise", "future_price", "volatility", "value", "delta"],
+    columns: [
+      "symbol",
+      "open_interest",
+      "not_to_exercise",
+      "future_price",
+      "volatility",
+      "value",
+      "delta",
+    ],
     actions: ["set-volatility"],
     rowActions: ["exercise", "do-not-exercise"],
     everySeconds: 10,
   },
-  { title: "Last closing prices", query: "prices", columns: ["symbol", "price", "rule"], kind: "third", everySeconds: 10 },
+  {
+    title: "Last closing prices",
+    query: "prices",
+    columns: ["symbol", "price", "rule"],
+    kind: "third",
+    everySeconds: 10,
+  },
 ];
 
 export const RISK = [
@@ -77,18 +112,40 @@ export const RISK = [
   {
     title: "Deliveries",
     query: "deliveries",
-    columns: ["delivery", "symbol", "due", "seller", "buyer", "nominal", "amount", "currency", "status", "waiting_for"],
+    columns: [
+      "delivery",
+      "symbol",
+      "due",
+      "seller",
+      "buyer",
+      "nominal",
+      "amount",
+      "currency",
+      "status",
+      "waiting_for",
+    ],
     rowActions: ["deliver", "pay-delivery", "fail-delivery"],
     everySeconds: 5,
   },
   { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
   { ...EXPOSURE, actions: ["add-agreement"] },
   { title: "Bilateral payments, ARS", query: "payments", rowActions: ["pay"], everySeconds: 5 },
-  { title: "Defaults", query: "defaults", columns: ["date", "agent", "to", "loss"], everySeconds: 5 },
+  {
+    title: "Defaults",
+    query: "defaults",
+    columns: ["date", "agent", "to", "loss"],
+    everySeconds: 5,
+  },
 ];
 
 export const AGENT = [
-  { title: "Accounts, ARS", query: "accounts", values: { limit: 500 }, empty: "No accounts", rowActions: ["deposit", "withdraw"] },
+  {
+    title: "Accounts, ARS",
+    query: "accounts",
+    values: { limit: 500 },
+    empty: "No accounts",
+    rowActions: ["deposit", "withdraw"],
+  },
   { title: "Positions", query: "positions", kind: "third", empty: "No positions" },
   {
     title: "Open orders",
@@ -101,16 +158,38 @@ export const AGENT = [
     rowActions: ["cancel"],
     everySeconds: 1,
   },
-  { title: "At-close orders", query: "at-close", values: { limit: 200 }, actions: ["enter-at-close"] },
+  {
+    title: "At-close orders",
+    query: "at-close",
+    values: { limit: 200 },
+    actions: ["enter-at-close"],
+  },
   REPORTED,
   { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
   EQUITY_MEMBERS,
-  { title: "Equities accounts, COP", query: "equity-accounts", values: { limit: 500 }, rowActions: ["deposit", "withdraw"] },
+  {
+    title: "Equities accounts, COP",
+    query: "equity-accounts",
+    values: { limit: 500 },
+    rowActions: ["deposit", "withdraw"],
+  },
   {
     title: "Equities trades",
     query: "equity-trades",
     values: { limit: 200 },
-    columns: ["trade", "account", "kind", "side", "asset", "quantity", "price", "settles", "leg", "held", "custodian"],
+    columns: [
+      "trade",
+      "account",
+      "kind",
+      "side",
+      "asset",
+      "quantity",
+      "price",
+      "settles",
+      "leg",
+      "held",
+      "custodian",
+    ],
     actions: [{ verb: "settle-equity", label: "Confirm settlement" }],
   },
   { title: "Packages for custodians", query: "packages", rowActions: ["move-package"] },

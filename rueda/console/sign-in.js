@@ -3,7 +3,10 @@
 import { el } from "./dom.js";
 
 export async function signInPage(cause, signIn) {
-  const isSandbox = await fetch("console/sandbox.json").then((answer) => answer.json(), () => false);
+  const isSandbox = await fetch("console/sandbox.json").then(
+    (answer) => answer.json(),
+    () => false,
+  );
   const token = el("input", { id: "token", type: "password", required: true, autocomplete: "off" });
   const submit = (event) => {
     event.preventDefault();
@@ -15,8 +18,18 @@ export async function signInPage(cause, signIn) {
     el("h1", {}, el("img", { src: "console/wheel.svg", alt: "" }), "Rueda"),
     el("p.muted", {}, "The operator's console"),
     isSandbox && [
-      el("button.primary", { type: "button", onclick: () => signIn("sandbox") }, "Enter the sandbox"),
-      el("p.muted", {}, "This market is a sandbox, and its token is ", el("code", {}, "sandbox"), "."),
+      el(
+        "button.primary",
+        { type: "button", onclick: () => signIn("sandbox") },
+        "Enter the sandbox",
+      ),
+      el(
+        "p.muted",
+        {},
+        "This market is a sandbox, and its token is ",
+        el("code", {}, "sandbox"),
+        ".",
+      ),
     ],
     el("div.field", {}, el("label", { for: "token" }, "Token"), token),
     cause && el("p.notice.bad", { role: "alert" }, cause),

@@ -39,14 +39,20 @@ export function table(rows, { columns, empty = "None", attributes } = {}) {
   return el(
     "table",
     {},
-    rows.length > MAX_ROWS && el("caption", {}, `The first ${text(MAX_ROWS)} of ${text(rows.length)}`),
+    rows.length > MAX_ROWS &&
+      el("caption", {}, `The first ${text(MAX_ROWS)} of ${text(rows.length)}`),
     el("thead", {}, el("tr", {}, heads)),
-    el("tbody", {}, shown.map((row) => el("tr", attributes?.(row), cells(row)))),
+    el(
+      "tbody",
+      {},
+      shown.map((row) => el("tr", attributes?.(row), cells(row))),
+    ),
   );
 }
 
 export function facts(data) {
-  const fact = ([key, value]) => el("div", {}, el("dt", {}, title(key)), el("dd", {}, cell(value, key)));
+  const fact = ([key, value]) =>
+    el("div", {}, el("dt", {}, title(key)), el("dd", {}, cell(value, key)));
   return el("dl.facts", {}, Object.entries(data).map(fact));
 }
 
@@ -64,7 +70,9 @@ export function anything(data) {
 }
 
 function isRows(value) {
-  return Array.isArray(value) && value.length > 0 && value.every((row) => row?.constructor === Object);
+  return (
+    Array.isArray(value) && value.length > 0 && value.every((row) => row?.constructor === Object)
+  );
 }
 
 function completed(column, rows) {

@@ -8,21 +8,30 @@ import { report } from "./report.js";
 import { verbs } from "./verbs.js";
 
 export function reportsPage(chosen) {
-  const names = sorted(false).map((verb) => verb.name);
-  const name = names.includes(chosen) ? chosen : "bulletin";
-  const link = (each) => el("a", { href: `#/reports/${each}`, "aria-current": each === name && "page" }, title(each));
+  const name = verbs.get(chosen)?.isCommand === false ? chosen : "bulletin";
+  const link = ({ name: each }) =>
+    el("a", { href: `#/reports/${each}`, "aria-current": each === name && "page" }, title(each));
+  const line = ([topic, queries]) =>
+    el(
+      "nav.choices",
+      { "aria-label": topic },
+      el("span.muted", {}, title(topic)),
+      queries.map(link),
+    );
   return [
-    box({ title: "Reports", kind: "full" }, el("nav.choices", {}, names.map(link))),
+    box({ title: "Reports" }, byTopic({ isCommand: false }).map(line)),
     report(name, { title: title(name), kind: "full tall" }),
   ];
 }
 
 export function actionsPage() {
   const item = (verb) => el("li", {}, actionButton(verb.name), el("span.muted", {}, verb.summary));
-  return box({ title: "Actions", kind: "full" }, el("ul.verbs", {}, sorted(true).map(item)));
+  return byTopic({ isCommand: true }).map(([topic, commands]) =>
+    box({ title: title(topic) }, el("ul.verbs", {}, commands.map(item))),
+  );
 }
 
-function sorted(isCommand) {
+function byTopic({ isCommand }) {
   const chosen = [...verbs.values()].filter((verb) => verb.isCommand === isCommand);
-  return chosen.sort((a, b) => a.name.localeCompare(b.name));
+  return [...Map.groupBy(chosen, (verb) => verb.topic)];
 }

@@ -1,17 +1,18 @@
 // The verbs, as the OpenAPI description has them, reduced to what a form needs.
 
-/** By name: {name, summary, isCommand, fields: [{name, required, ...its JSON schema}]}. */
+/** By name: {name, summary, topic, isCommand, fields: [{name, required, ...its JSON schema}]}. */
 export const verbs = new Map();
 
 export async function loadVerbs() {
   if (verbs.size) return;
   const { paths, components } = await (await fetch("openapi.json")).json();
   for (const { get, post } of Object.values(paths)) {
-    const { operationId: name, summary } = get ?? post;
+    const { operationId: name, summary, tags } = get ?? post;
     const fields = post ? bodyFields(post) : get.parameters.map(parameterField);
     verbs.set(name, {
       name,
       summary: summary.replaceAll("`", ""),
+      topic: tags[0],
       isCommand: Boolean(post),
       fields: fields.map((field) => flattened(field, components.schemas)),
     });

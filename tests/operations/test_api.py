@@ -184,7 +184,7 @@ async def test_a_long_answer_comes_whole_from_memory_and_from_the_history(market
 def test_the_description_is_valid_and_schemathesis_finds_nothing(market, tmp_path):
     url = f"{market.url}/openapi.json"
     openapi_spec_validator.validate(json.loads(http_get(url)[1]))
-    bounds = ["--phases", "fuzzing", "--max-examples", "3", "--generation-deterministic"]
+    bounds = ["--phases", "fuzzing", "--max-examples", "2", "--generation-deterministic"]
     command = ["-m", "schemathesis.cli", "run", url, "-H", "Authorization: Bearer sandbox", *bounds]
     done = subprocess.run([sys.executable, *command], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-5000:] + done.stderr

@@ -58,8 +58,8 @@ async def test_the_stack_trades_is_charted_and_pages(stack, pages):
 
     for expression in dashboard_queries():
         eventually(lambda each=expression: has_data(stack, each), f"data for {expression}")
-    for metric in alerts_metrics():
-        assert has_data(stack, metric), metric
+    absent = [metric for metric in alerts_metrics() if not has_data(stack, metric)]
+    assert absent == ["rueda_equity_call_cop"]  # only an equities market has it
 
     (page,) = eventually(lambda: [p for p in pages if p["labels"]["alertname"] == "AgentBlocked"])
     assert page["annotations"] == {

@@ -56,7 +56,7 @@ def test_images_are_pinned_ports_on_loopback_and_data_in_volumes():
 
 
 def test_the_image_is_built_from_every_package():
-    let_in = set(re.findall(r"^!(\w+)", (ROOT / ".dockerignore").read_text(), re.MULTILINE))
+    let_in = set(re.findall(r"^!(\w+)$", (ROOT / ".dockerignore").read_text(), re.MULTILINE))
     packages = re.search(r"^PACKAGES = (.*)", (ROOT / "setup.py").read_text(), re.MULTILINE)[1]
     assert {*json.loads(packages), "config"} <= let_in
 

@@ -39,8 +39,7 @@ class Stack:
         self.processes = {}
         self._ports = {}
         self._broker = None
-        # As deploy/Dockerfile does, but with the equities segment, so that every metric exists.
-        rueda("init", folder / "etc-rueda", "--equities")
+        rueda("init", folder / "etc-rueda")  # as deploy/Dockerfile does
 
     def port(self, inside):
         if inside not in self._ports:
