@@ -39,6 +39,7 @@ class Register:
         self._roster = roster
 
     def go_live(self) -> None:
+        self._post.store.begin_serving(self._post.position)
         for member in self._roster.members.values():
             if member.is_served:
                 self._take_up(member)
@@ -72,6 +73,7 @@ class Register:
         member.unanswered.clear()
         details = {
             "gateway": self._name,
+            "store": self._post.store.origin,
             "connection": connection.number,
             "address": connection.address,
             "version": logon.version(),
@@ -112,6 +114,8 @@ class Register:
         member.answered = 0
         if resets:
             self._renumber(member)
+        elif member.is_served and self._was_served_elsewhere(details):
+            member.outbox.recall_stored()
         member.logged_ceiling += BLOCK
         connection = member.connection
         if connection is not None and connection.number == details["connection"]:
@@ -174,6 +178,12 @@ class Register:
                     reasons.SESSION_CHANGED, "The market's CompID has changed", wait=False
                 )
         self._post.comp_id, self.timezone = settings["comp_id"], settings["timezone"]
+
+    def _was_served_elsewhere(self, logon: dict[str, Any]) -> bool:
+        """Whether the LOGON at hand was another machine's, since this store was last written."""
+        store = self._post.store
+        is_later = self._post.position >= max(store.covered, store.origin)
+        return is_later and logon.get("store", store.origin) != store.origin
 
     def _take_up(self, member: Member) -> None:
         member.has_connected = False

@@ -10,7 +10,7 @@ from typing import Final
 
 from gateway.fix.connection import SLOW_READER, STORE_DAMAGED, Connection
 from gateway.fix.dictionary import Fields, render
-from gateway.fix.resend import Resend
+from gateway.fix.resend import Resend, stored_reports
 from gateway.fix.store import Store
 from gateway.fix.wire import SOH, TRAILERS, Moment, checksum
 from journal.frames import DamageError
@@ -70,6 +70,7 @@ class Outbox:
         self._post = post
         self._asked = 0
         self._is_touched = False
+        self._has_recalled_stored = False
         self._parts: list[bytes] = []  # two for each message
         self._unstored: list[int] = []
         self._ready = b""
@@ -94,6 +95,19 @@ class Outbox:
         """Hold a report from before this start, unless the store shows that it was sent."""
         if position >= self._post.store.covered:
             self._wait(position, kind, POSSIBLE_RESEND + body.removeprefix(POSSIBLE_RESEND), True)
+
+    def recall_stored(self) -> None:
+        """Hold the stored reports too: a gateway without them may have gap-filled their numbers."""
+        store = self._post.store
+        if self._has_recalled_stored:
+            return
+        self._has_recalled_stored = True
+        later, self.waiting = self.waiting, deque()
+        stored = stored_reports(store, self.name, self.epoch)
+        once = {(kind, body.removeprefix(POSSIBLE_RESEND)): None for kind, body in stored}
+        for kind, body in once:
+            self.recall(store.covered, kind, body)
+        self.waiting.extend(later)
 
     def has_had_report(self) -> bool:
         """Whether the record at hand is being replayed, and what it causes is in the store."""

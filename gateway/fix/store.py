@@ -27,6 +27,7 @@ RUN_BYTES: Final = 512 << 10  # the most that one step of a resend reads, beside
 LIVE: Final = ".fix"
 ARCHIVED: Final = ".archived"
 ORPHANED: Final = ".orphaned"  # came after a lost tail
+ORIGIN: Final = "origin-"  # opens the name of an empty file
 
 
 class Chunk(NamedTuple):
@@ -69,6 +70,7 @@ def _day_of(segment: str) -> str:
 class Store:
     def __init__(self, folder: Folder) -> None:
         self.covered = 0
+        self.origin = 0  # the position of floor at which it first served: no other store's
         self.day = ""
         self.repairs: list[str] = []
         self._folder = folder
@@ -82,6 +84,11 @@ class Store:
         # For each session its epoch, and runs of [first, last, segment, start, end] offsets.
         self._epochs: dict[str, int] = {}
         self._runs: dict[str, list[list[Any]]] = {}
+
+    def begin_serving(self, position: int) -> None:
+        if not self.origin:
+            self.origin = position
+            self._folder.open(f"{ORIGIN}{position}").close()
 
     def add(self, session: str, epoch: int, first: int, last: int, data: bytes) -> None:
         self._listed.append((session, epoch, first, last, len(data)))
@@ -141,6 +148,9 @@ class Store:
     def recover(self, state: State | None) -> None:
         """Read what was written after the snapshot, as far as it is whole, and cut off the rest."""
         segments = self._segments()
+        for name in self._folder.names():
+            if name.startswith(ORIGIN) and name.removeprefix(ORIGIN).isdecimal():
+                self.origin = int(name.removeprefix(ORIGIN))
         if state is not None:
             self._check_mark(segments, state["mark"][0], state["mark"][1])
             self._check_synced(segments, state)

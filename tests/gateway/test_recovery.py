@@ -12,6 +12,7 @@ from journal.frames import DamageError
 from journal.snapshots import UnusableSnapshotError
 from market import records
 from support.gateway_rig import MARCH, Rig
+from support.memory_disk import MemoryDisk
 
 
 @pytest.fixture
@@ -129,6 +130,23 @@ def test_power_cuts_lose_no_report_and_reuse_no_number(rig, seed):
     assert len(seen) == len(accepted) + len(rig.written(records.TRADE))
 
 
+def test_a_store_that_returns_after_another_has_served_sends_its_reports_again(rig):
+    alfa, beta = rig.log_on(), rig.log_on("BETA")
+    alfa.buy(1, 1400)
+    alfa.drop()
+    beta.sell(1, 1400)
+    first_disk, rig.disk = rig.disk, MemoryDisk()
+    rig.start()
+    alfa, _ = rig.resume(alfa)
+    gap_fill = alfa.ask("2", "7=3|16=0")[0]  # the fill's number is passed; then the line drops
+    rig.disk = first_disk
+    rig.start()
+    alfa, again, expected = recover(rig, alfa, int(gap_fill[36]))
+    assert [report.pick(150, 97) for report in again] == [("0", "Y"), ("F", "Y")]
+    rig.start()
+    assert recover(rig, alfa, expected)[1] == []
+
+
 def test_reports_wait_for_their_numbers_to_be_reserved(rig):
     alfa = rig.log_on()
     alfa.is_checked = False
@@ -222,7 +240,7 @@ def test_old_days_are_archived_and_gap_filled_but_can_be_looked_up(rig):
 
 def test_damage_before_the_snapshot_stops_the_start_with_the_file_and_the_offset(rig):
     alfa = rig.log_on()
-    [(name, file)] = rig.disk.files.items()
+    name, file = min(rig.disk.files.items())
     offset = file.size()
     alfa.buy(1, 1400)
     snapshot = rig.snapshot()
