@@ -19,29 +19,41 @@ def agreement_of(house: House, arguments: Row) -> Row:
 
 def check_configuration(house: House, config: Row) -> None:
     """What the files may not take away from a running market."""
-    state = house.bilateral
-    busy = {name for key in (*state.arrears, *state.calls) for name in key.split()}
-    busy |= {*state.settlers, *state.settlers.values()}
-    busy |= {name for debt in state.payments.debts if state.payments.deadline for name in debt[:2]}
-    for one, other in (each["agents"] for each in state.agreements.values()):
-        if allowance.pledged(house, one, other) or allowance.pledged(house, other, one):
-            busy |= {one, other}
-    accounts = {name for agent in config["agents"].values() for name in agent["accounts"]}
-    for deal in state.deals.values():
-        busy |= {deal["buyer"], deal["seller"]}
-        for name in sorted({deal["buying_account"], deal["selling_account"]} - accounts):
-            raise RuedaError(f"account {name} cannot be removed: it has bilateral contracts")
-        if house.series[deal["symbol"]].product not in config["products"]:
-            raise RuedaError(f"{deal['symbol']} cannot be removed: it has bilateral contracts")
-    for name in sorted(busy - config["agents"].keys()):
-        raise RuedaError(f"agent {name} cannot be removed: it is active in the bilateral market")
+    orders = [each.holding for each in house.orders.values() if each.holding.series.bilateral]
+    used = [(holding.series, holding.account.name) for holding in orders]
+    for deal in house.bilateral.deals.values():
+        series = house.series[deal["symbol"]]
+        used += [(series, deal["buying_account"]), (series, deal["selling_account"])]
+    kept = {
+        "agent": config["agents"].keys(),
+        "account": {name for agent in config["agents"].values() for name in agent["accounts"]},
+        "product": config["products"].keys(),
+    }
+    needed = {
+        "agent": _active_agents(house),
+        "account": {account for _, account in used},
+        "product": {series.product for series, _ in used},
+    }
+    for kind, names in needed.items():
+        if gone := names.difference(kept[kind]):
+            raise RuedaError(f"{kind} {min(gone)} cannot be removed: the bilateral market uses it")
     for code, old in house.config["products"].items():
         new = config["products"].get(code, old)["bilateral"]
         for key in ("kind", "currency", "reset_rule") if old["bilateral"] and new else ():
             if new[key] != old["bilateral"][key]:
-                raise RuedaError(
-                    f"products.{code}.bilateral.{key} cannot change while it is listed"
-                )
+                raise RuedaError(f"products.{code}.bilateral.{key} cannot change while listed")
+
+
+def _active_agents(house: House) -> set[str]:
+    state = house.bilateral
+    names = {name for key in (*state.arrears, *state.calls) for name in key.split()}
+    names |= {*state.settlers, *state.settlers.values()}
+    if state.payments.deadline:
+        names |= {*state.payments.nets, *state.payments.settlers}
+    for one, other in (each["agents"] for each in state.agreements.values()):
+        if allowance.pledged(house, one, other) or allowance.pledged(house, other, one):
+            names |= {one, other}
+    return names
 
 
 def take_up(house: House) -> None:

@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import Final
 
 from clearing.bilateral import allowance, closing, collateral, deals, ladders, payments
-from clearing.bilateral.listing import kind_of
+from clearing.bilateral.listing import kind_of, why_stopped
 from clearing.day import listing
 from clearing.state.house import House
 from clearing.state.series import Series
@@ -52,6 +52,9 @@ def open_day(house: House) -> None:
     listed = state.allowances.series.items()
     state.allowances.series = {symbol: each for symbol, each in listed if symbol in house.series}
     state.set_alarm(closing.from_close(house, _WARNING), "warning")
+    stopped = {each.symbol for each in _bilateral_series(house) if why_stopped(house, each)}
+    ending = [order for order in house.orders.values() if order.holding.series.symbol in stopped]
+    withdraw_all(house, ending, codes.EXPIRED, None)
     if state.postings.symbols():
         allowance.uncross(house)
 

@@ -72,6 +72,20 @@ def file_statements(house: House) -> None:
             house.file("netting", agent, row)
 
 
+def file_valuation(house: House, deal: Deal, buyer_pays: int) -> None:
+    """Art. 14.1: one contract's MTM for the day, positive for the side that receives."""
+    buyer, seller = deal["buyer"], deal["seller"]
+    for agent, counterparty, sign in ((buyer, seller, 1), (seller, buyer, -1)):
+        row = {
+            "deal": deal["id"],
+            "counterparty": counterparty,
+            "symbol": deal["symbol"],
+            "quantity": sign * deal["quantity"],
+            "mtm": money_text(-sign * buyer_pays),
+        }
+        house.file("valuation", agent, row)
+
+
 def statement_part(house: House, name: str) -> Row:
     """What an agent's statement says of this market: nothing, if it has no part in it today."""
     payments = house.bilateral.payments

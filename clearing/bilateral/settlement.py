@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from clearing.bilateral import collateral, deals, payments, termination
+from clearing.bilateral import collateral, deals, papers, payments, termination
 from clearing.bilateral.closing import is_final, today_of
 from clearing.bilateral.listing import kind_of
 from clearing.bilateral.netting import by_pair
@@ -31,6 +31,7 @@ def settle(house: House, valuation: Valuation) -> dict[tuple[str, str], int]:
     paying = [(state.deals[name], pesos) for name, pesos in valuation.buyer_pays.items()]
     results: dict[tuple[str, str], Fraction] = {}
     for deal, pesos in paying:
+        papers.file_valuation(house, deal, nearest(100 * pesos))
         for account, signed in ((deal["buying_account"], -pesos), (deal["selling_account"], pesos)):
             key = account, deal["symbol"]
             results[key] = results.get(key, Fraction(0)) + signed

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Final, NamedTuple
 
-from clearing.bilateral.published import Published
+from clearing.bilateral.published import MissingFixingError, Published
 from market.calendar import Calendar
 from market.series import Month, last_business_day
 
@@ -56,6 +56,8 @@ def _set_in_advance(index: Index, period: Period) -> Decimal:
 def _index_ratio(index: Index, period: Period) -> Decimal:
     """Art. 46.2, CER."""
     first, last = (index.published.on(index.name, day) for day in period)
+    if first <= 0:
+        raise MissingFixingError(index.name, period.start)
     return last / first - 1
 
 

@@ -85,7 +85,8 @@ def _terminate(house: House, name: str, other: str, claimed: int | None) -> Row:
     standing.add_arrears(house, name, other, owed)
     forth, back = directed(name, other), directed(other, name)
     balance = state.arrears.get(forth, 0) - state.arrears.get(back, 0)
-    state.agreements[pair_of(name, other)]["status"] = "ended"
+    if agreement := state.agreements.get(pair_of(name, other)):
+        agreement["status"] = "ended"
     state.calls = {key: call for key, call in state.calls.items() if key not in (forth, back)}
     state.to_apply += [forth, back]
     if not state.payments.deadline:

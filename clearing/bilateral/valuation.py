@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import Final
 
 from clearing.bilateral import bonds, closing, swaps
 from clearing.bilateral.forwards import mark_to_market
@@ -15,6 +16,9 @@ from clearing.closing_price import ClosingPrice, set_by_operator
 from clearing.state.house import House
 from clearing.state.series import Series
 from market.units import from_price, to_centavos, to_price
+
+MAX_PESOS: Final = 10**14
+"""What one series may move in a day. More can only come of a wrong price or fixing."""
 
 
 @dataclass
@@ -49,6 +53,8 @@ def value_day(house: House) -> Valuation:
             except MissingFixingError as error:
                 if held:
                     valuation.missing[f"{error} for {series.symbol}"] = error.name
+            if sum(abs(valuation.buyer_pays.get(deal["id"], 0)) for deal in held) > MAX_PESOS:
+                valuation.missing[f"a plausible price for {series.symbol}"] = ""
     return valuation
 
 

@@ -1,9 +1,9 @@
 """Verbs for the bilateral market: agreements, pledges, defaults and its papers."""
 
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Final, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Final, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from clearing.verbs.fields import (
     AgentName,
@@ -62,14 +62,21 @@ class AddAgreement(_Pair):
     counterparty_collateral: Terms | None = Field(None, description="What the other pledges.")
     counterparty_due: Due | None = Field(None, description="When the other does.")
 
-    def arguments(self) -> dict[str, Any]:
-        """What is not given is left out, and stays as it is."""
-        sides = (
+    @model_validator(mode="after")
+    def _due_goes_with_collateral(self) -> Self:
+        if any(due and not terms for _, terms, due in self._sides()):
+            raise RuedaError("say what the collateral is, together with when it is due")
+        return self
+
+    def _sides(self) -> list[tuple[str, str | None, str | None]]:
+        return [
             (self.agent, self.collateral, self.due),
             (self.counterparty, self.counterparty_collateral, self.counterparty_due),
-        )
-        if any(due and not terms for _, terms, due in sides):
-            raise RuedaError("say what the collateral is, together with when it is due")
+        ]
+
+    def arguments(self) -> dict[str, Any]:
+        """What is not given is left out, and stays as it is."""
+        sides = self._sides()
         given = {"limit": self.limit, "dollar_fixing": self.dollar_fixing}
         return {
             "agent": self.agent,
@@ -258,6 +265,15 @@ class _Papers(_ByAgent):
     def rows(self, kind: str, clearing: "Clearing", history: "History") -> Any:
         day = iso(self.date) or history.last_date(kind)
         return history.rows(kind, day, self.known_agent(clearing), self.limit)
+
+
+class Valuations(_Papers):
+    """A day's MTM on each bilateral contract, positive for the side that receives."""
+
+    verb = "valuations"
+
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        return self.rows("valuation", clearing, history)
 
 
 class Netting(_Papers):
