@@ -31,7 +31,13 @@ class Socket:
 
     def write(self, data):
         self._process.machine.step("write")
-        self._down(data)
+        first_end = data.index(b"\x0110=") + 8
+        odds = self._process.plan.message_mishaps * (5 if b"\x0143=Y" in data else 0.25)
+        if first_end < len(data) and self._world.mishap("line cut in a write", odds):
+            self._down(data[:first_end])
+            self._down(None)
+        else:
+            self._down(data)
 
     def unsent_bytes(self):
         return BUSY_BYTES if self._world.now_s < self.busy_until_s else 0

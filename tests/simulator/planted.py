@@ -64,6 +64,12 @@ BUGS = {
         "if False:",
         "not applied once|two answers",
     ),
+    "an order sheltered by those being cancelled": Bug(
+        "clearing/trading/checks.py",
+        "holding.account.agent.leaving_orders > 0",
+        "False",
+        "a cupo was passed|a margin was passed",
+    ),
     "no margin check on a replace": Bug(
         "clearing/trading/entry.py",
         "check_risk(holding, order.buying, held - order.held, added_value, held_price)",

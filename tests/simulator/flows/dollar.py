@@ -54,6 +54,21 @@ class DollarFutures(Flow):
         self.random.choice(self._requests)(agent)
 
     def meddle(self):
+        self.random.choice([self._halt, self._squeeze])()
+
+    def _squeeze(self):
+        """Lower a cupo that is in use, while its agent goes on sending large orders."""
+        world = self.story.world
+        agent = self.random.choice([agent for agent in self.story.agents if agent.may_trade])
+        order = f"1={agent.name}|55={self.symbols[-1]}|40=2|60=<NOW>|38=45|"
+        agent.request("D", f"{order}54=1|44={self.middle - 3}|")
+        world.pass_time(self.story.plan.latency_s * 3)
+        self.operator.give("set-segment", agent=agent.name, segment="1")
+        for _ in range(3):
+            agent.request("D", f"{order}54=2|44={self.middle + 3}|")
+            world.pass_time(self.story.plan.latency_s)
+
+    def _halt(self):
         symbol = self.random.choice([None, *self.symbols])
         self.operator.give(
             "halt", lambda: self.operator.give("resume", symbol=symbol), symbol=symbol
