@@ -8,11 +8,10 @@ import uvloop
 
 from clearing.core import Clearing
 from clearing.service import clearing_part
-from journal.batch import FLOOR, ORDERS
 from journal.disk import DiskFolder
 from journal.embedded import STREAM, EmbeddedLog
 from journal.kafka.cluster import Cluster
-from journal.kafka.reader import Reader
+from journal.kafka.reader import find_ends, readers_of
 from journal.node import Node
 from journal.parts import DivergenceError
 from journal.running.data_folder import LOG, DataFolder
@@ -44,7 +43,7 @@ class Verification:
         self._finish()
 
     def on_kafka(self, cluster: Cluster) -> None:
-        uvloop.run(self._read_topics(Reader(cluster, self._node)))
+        uvloop.run(self._read_topics(cluster))
         self._finish()
 
     def summary(self) -> str:
@@ -57,20 +56,21 @@ class Verification:
             * bool(unanswered)
         )
 
-    async def _read_topics(self, reader: Reader) -> None:
+    async def _read_topics(self, cluster: Cluster) -> None:
+        readers = readers_of(cluster, self._node, {})
         try:
-            ends = await reader.open(create=False)
+            ends = await find_ends(readers, await cluster.prepare(create=False))
             self._node.restore(ends, bases_only=True)
-            reader.seek()
-            while not (reader.has_caught_up(FLOOR) and reader.has_caught_up(ORDERS)):
-                await reader.poll()
-                self._step(1 - sum(reader.lag().values()) / sum(ends.values()))
+            while behind := [reader for reader in readers if not reader.has_caught_up()]:
+                await max(behind, key=lambda reader: reader.lag() / reader.end).poll()
+                self._step(1 - sum(reader.lag() for reader in behind) / sum(ends.values()))
             # In a running market, what was read last may answer input that is not read yet.
-            for _ in range(20):
-                if any(part.recorded for part in self._parts):
+            for reader in readers * 10:
+                if any(part.recorded and part.source == reader.log for part in self._parts):
                     await reader.poll()
         finally:
-            await reader.close()
+            for reader in readers:
+                await reader.close()
 
     def _step(self, share: float) -> None:
         self._clearing.take_papers()

@@ -12,6 +12,7 @@ from journal.metrics import Histogram
 from journal.node import Node
 
 _TARGET_MESSAGE_BYTES = 512 << 10
+_REMEMBERED_MESSAGES = 256
 
 
 class Writer:
@@ -19,6 +20,7 @@ class Writer:
         self.latency = Histogram()
         self.is_failing = False
         self.is_sending = False
+        self.sent: dict[bytes, Batch] = {}  # until the reader meets them
         self._cluster = cluster
         self._node = node
         self._producer: AIOKafkaProducer | None = None
@@ -62,18 +64,20 @@ class Writer:
             )
             await self._producer.start()
         started_ns = time.perf_counter_ns()
-        acknowledgements = [
-            await self._producer.send(self._cluster.topics[batch.log], message, partition=0)
-            for batch in batches
-            for message in _messages(batch)
-        ]
+        if len(self.sent) > _REMEMBERED_MESSAGES:
+            self.sent.clear()
+        acknowledgements = []
+        for message, batch in [each for whole in batches for each in _messages(whole)]:
+            self.sent[message] = batch
+            topic, key = self._cluster.topics[batch.log], batch.writer.encode()
+            acknowledgements.append(await self._producer.send(topic, message, key, partition=0))
         await asyncio.gather(*acknowledgements)
         count = sum(len(batch.records) for batch in batches)
         self.latency.observe(time.perf_counter_ns() - started_ns, count)
 
 
-def _messages(batch: Batch) -> list[bytes]:
+def _messages(batch: Batch) -> list[tuple[bytes, Batch]]:
     message = encode([batch])
     if len(message) <= _TARGET_MESSAGE_BYTES or len(batch.records) == 1:
-        return [message]
+        return [(message, batch)]
     return [each for half in batch.halves() for each in _messages(half)]

@@ -7,7 +7,7 @@ from typing import NoReturn
 import structlog
 
 from journal.kafka.cluster import Cluster
-from journal.kafka.reader import Reader
+from journal.kafka.reader import Reader, find_ends, readers_of
 from journal.kafka.writer import Writer
 from journal.metrics import Histogram
 from journal.node import Node
@@ -21,17 +21,17 @@ _STALL_S = 3.0
 class KafkaRunner(Runner):
     def __init__(self, node: Node, cluster: Cluster, snapshot_every_records: int) -> None:
         super().__init__(node, snapshot_every_records)
-        self._reader = Reader(cluster, node)
+        self._cluster = cluster
         self._writer = Writer(cluster, node)
+        self._readers = readers_of(cluster, node, self._writer.sent)
         self._has_output = asyncio.Event()
-        self._recovering = {name for part in node.parts for name in part.logs}
+        self._recovering = set(self._readers)
 
     async def run(self) -> NoReturn:
-        self.node.restore(await self._reader.open())
-        self._reader.seek()
+        self.node.restore(await find_ends(self._readers, await self._cluster.prepare()))
         try:
             async with asyncio.TaskGroup() as tasks:
-                for work in (self._read(), self._write(), self._watch()):
+                for work in (*map(self._read, self._readers), self._write(), self._watch()):
                     tasks.create_task(work)
         except ExceptionGroup as failures:
             self.has_failed = True
@@ -45,16 +45,20 @@ class KafkaRunner(Runner):
         return super().is_ready() and not self._recovering and not self._writer.is_failing
 
     async def close(self) -> None:
-        await asyncio.gather(super().close(), self._reader.close(), self._writer.close())
+        closing = [each.close() for each in self._readers]
+        await asyncio.gather(super().close(), self._writer.close(), *closing)
 
-    async def _read(self) -> None:
+    async def _read(self, reader: Reader) -> None:
         while True:
-            for name in [name for name in self._recovering if self._reader.has_caught_up(name)]:
-                self._recovering.remove(name)
-                self.node.caught_up(name)
+            if reader in self._recovering and reader.has_caught_up():
+                self._recovering.remove(reader)
+                self.node.caught_up(reader.log)
             if not self.node.is_drained():
                 self.wake()
-            await self._reader.poll()
+            if self.node.is_ahead_on(reader.log):
+                await asyncio.sleep(0.01)
+            else:
+                await reader.poll()
 
     async def _write(self) -> None:
         while True:
@@ -79,7 +83,7 @@ class KafkaRunner(Runner):
                 self.wake()
 
     def _lag(self) -> dict[str, int]:
-        return self._reader.lag()
+        return {reader.log: reader.lag() for reader in self._readers}
 
     def _write_latency(self) -> Histogram:
         return self._writer.latency
