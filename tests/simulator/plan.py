@@ -35,8 +35,8 @@ def draw_plan(random, length):
         has_second_gateway=not is_embedded and random.random() < 0.3,
         has_drop_copy=random.random() < 0.15,
         first_day=random.choice(["2026-03-02", "2026-03-05", "2026-03-30"]),  # the 31st expires
-        days=random.randint(2, 3) + length - 1,
-        steps_a_day=random.randint(10, 22) * length,
+        days=random.choice([2, 2, 3]) + length - 1,
+        steps_a_day=random.randint(8, 20) * length,
         flows=(first, *random.sample(others, min(len(others), random.randint(0, 1)))),
         faults=tuple(random.sample(possible, random.randint(2, len(possible)))),
         fault_rate=random.choice([0.05, 0.15, 0.3]),
