@@ -26,6 +26,7 @@ from rueda.client.session import (
 
 MAX_UNREAD = 50_000
 _BUSINESS_REJECT = "j"
+_MARKER = "marker-"  # opens the OrdStatusReqID (790) of a question that only marks a place
 
 Test = Callable[[Message], bool]
 Completeness = Callable[[list[Message]], bool]
@@ -221,6 +222,19 @@ class Connection:
         question = _Question(self.send(message_type, fields), is_answer, is_complete)
         return await self._await(question, f"message {question.number} (35={message_type})")
 
+    async def _ask_or_pass(
+        self, message_type: str, fields: Fields, is_answer: Test
+    ) -> Message | None:
+        """For a request that may get no answer. The market answers a later question after it."""
+        marker = _MARKER + self._new_id()
+        has_passed = answered_by("8", 790, marker)
+        question = _Question(
+            self.send(message_type, fields), lambda m: is_answer(m) or has_passed(m), _always
+        )
+        self.send("H", {11: marker, 790: marker})
+        [answer] = await self._await(question, f"message {question.number} (35={message_type})")
+        return answer if is_answer(answer) else None
+
     async def _await(self, question: _Question, name: str) -> list[Message]:
         self._questions.append(question)
         try:
@@ -254,7 +268,8 @@ class Connection:
             listener(message)
         for question in self._questions:
             question.hear(message)
-        if message.type not in HOUSEKEEPING:
+        is_marker = (message.get(790) or "").startswith(_MARKER + self._id_prefix)
+        if message.type not in HOUSEKEEPING and not is_marker:
             self.dropped += len(self._unread) == MAX_UNREAD
             self._unread.append(message)
             self._announce()

@@ -115,8 +115,11 @@ class Trading(Connection):
 
     async def mass_cancel(
         self, symbol: str | None = None, *, side: Side | None = None, account: str | None = None
-    ) -> Message:
-        """Cancel the agent's orders, or some of them. Tag 533 of the answer counts them."""
+    ) -> Message | None:
+        """Cancel the agent's orders, or some of them. Tag 533 of the answer counts them.
+
+        A session in the `rofex` dialect gets no answer, so this returns None once they have gone.
+        """
         key = self._new_id()
         fields = {
             11: key,
@@ -126,8 +129,8 @@ class Trading(Connection):
             54: side and SIDE_CODES[side],
             60: datetime.now(UTC),
         }
-        answer = await self._ask("q", fields, answered_by("r", 11, key))
-        return accepted(answer, unless=answer.get(531) == "0")
+        answer = await self._ask_or_pass("q", fields, answered_by("r", 11, key))
+        return None if answer is None else accepted(answer, unless=answer.get(531) == "0")
 
     async def next_fill(
         self, order: Message | None = None, timeout: float | None = None

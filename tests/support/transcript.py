@@ -15,6 +15,7 @@ At a block's end nobody may have a message left, other than heartbeats.
 import re
 import shlex
 import socket
+import ssl
 import time
 
 from support.gateway_rig import FIX44, FIXT, check_with_quickfix, split_messages, stamp, wrap
@@ -44,8 +45,9 @@ def stories(page):
 class Wire:
     """A bare socket that sends fields just as they are written. QuickFIX checks what it reads."""
 
-    def __init__(self, port, name, target="RUEDA"):
-        self.port, self.name, self.target = port, name, target
+    def __init__(self, port, name, target="RUEDA", tls=None):
+        """`tls` is the file of the certificate to trust."""
+        self.port, self.name, self.target, self.tls = port, name, target, tls
         self.version, self.next_out = FIX44, 1
         self.socket = None
         self._unread, self._rest = [], b""
@@ -60,6 +62,9 @@ class Wire:
         kind, _, body = text.partition("|")
         if self.socket is None:
             self.socket = socket.create_connection(("127.0.0.1", self.port), PATIENCE_S)
+            if self.tls:
+                context = ssl.create_default_context(cafile=self.tls)
+                self.socket = context.wrap_socket(self.socket, server_hostname="127.0.0.1")
             if kind != "35=A":
                 self.say(f"35=A|98=0|108=300|141=Y|553={self.name}|554=sandbox")
                 self.hears("35=A")

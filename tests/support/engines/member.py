@@ -1,35 +1,37 @@
 """A member whose FIX engine is a stock one."""
 
 import subprocess
-import sys
 import threading
 from datetime import UTC, datetime
-from pathlib import Path
-
-import pytest
 
 from rueda.client import Message
+from support.engines.stock import quickfix_command
 from support.markets import PATIENCE_S
+from support.transcript import pairs_of
 
 SOH = "\x01"
-STOCK = Path(sys.prefix, "share", "quickfix")
 
 
 def now():
     return datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S")
 
 
-def quickfix_command():
-    if not (STOCK / "FIX44.xml").exists():
-        pytest.skip("needs QuickFIX: the quickfix-ssl wheel is not built for this platform")
-    return [sys.executable, "-P", str(Path(__file__).with_name("quickfix_engine.py"))], STOCK
-
-
 class Member:
-    """`received` and `sent` hold every message, in order. `settings` are the engine's own."""
+    """`received` and `sent` hold every message, in order.
+
+    `more` adds to the engine's settings, and `settings_text` takes the place of them all.
+    """
 
     def __init__(
-        self, folder, port, name, version="FIX.4.4", engine=quickfix_command, target="RUEDA", **more
+        self,
+        folder,
+        port,
+        name,
+        version="FIX.4.4",
+        engine=quickfix_command,
+        target="RUEDA",
+        settings_text=None,
+        **more,
     ):
         self.name, self.version = name, version
         self.received, self.sent = [], []
@@ -51,16 +53,17 @@ class Member:
             "LogonTimeout": PATIENCE_S,
             "FileStorePath": folder / "store",
             **_a_day_that_lasts(),
-            **_dictionaries(version, dictionaries),
+            **dictionary_settings(version, dictionaries),
             **more,
         }
         path = folder / "engine.cfg"
         lines = [f"{key}={value}" for key, value in settings.items()]
-        path.write_text("\n".join(["[DEFAULT]", *lines, "[SESSION]", ""]))
+        path.write_text(settings_text or "\n".join(["[DEFAULT]", *lines, "[SESSION]", ""]))
         self._process = subprocess.Popen(
             [*command, str(path), version, name, target, "sandbox"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            cwd=folder,
         )
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
@@ -69,15 +72,32 @@ class Member:
         return self
 
     def __exit__(self, *_):
-        self._process.kill()
+        self.kill()
         self._listener.join()
         self._process.communicate()
+
+    def kill(self):
+        self._process.kill()
 
     def send(self, kind, fields):
         """`fields` is a dict, or pairs where tags repeat. While disconnected it is only stored."""
         pairs = fields.items() if isinstance(fields, dict) else fields
         body = "".join(f"{tag}={value}{SOH}" for tag, value in pairs)
         self._tell(f"send 8={self.version}{SOH}9=0{SOH}35={kind}{SOH}{body}10=000{SOH}")
+
+    def say(self, text):
+        """Send `35=D|11=c1|...`."""
+        (_, kind), *pairs = pairs_of(text)
+        self.send(kind, pairs)
+
+    def hears(self, text):
+        """The oldest unread message that has all of `35=8|11=c1|...`. Any reject is a failure."""
+        wanted = set(pairs_of(text))
+        found = self.wait_for(
+            lambda: self.rejects() or self._take(lambda each: wanted <= set(each.fields)), text
+        )
+        assert self.rejects() == []
+        return found
 
     def order(self, client_id, side, quantity, price, symbol="DLR/MAR26", more=()):
         fields = {11: client_id, 1: self.name, 55: symbol, 54: side, 38: quantity, 40: 2, 44: price}
@@ -87,14 +107,10 @@ class Member:
         """The oldest unread message of this type with these values."""
         wanted = {35: kind, **{tag: str(value) for tag, value in dict(fields).items()}}
 
-        def find():
-            for message in self._unread:
-                if all(message.get(tag) == value for tag, value in wanted.items()):
-                    self._unread.remove(message)
-                    return message
-            return None
+        def fits(message):
+            return all(message.get(tag) == value for tag, value in wanted.items())
 
-        return self.wait_for(find, wanted)
+        return self.wait_for(lambda: self._take(fits), wanted)
 
     def wait_for(self, condition, what):
         with self._changed:
@@ -114,6 +130,12 @@ class Member:
     def rejects(self):
         """Session and business rejects, from either side."""
         return [each for each in self.sent + self.received if each.type in ("3", "j")]
+
+    def _take(self, fits):
+        message = next(filter(fits, self._unread), None)
+        if message is not None:
+            self._unread.remove(message)
+        return message
 
     def _tell(self, line):
         self._process.stdin.write(f"{line}\n".encode())
@@ -141,7 +163,7 @@ def _a_day_that_lasts():
     return {"StartTime": f"{hour:02d}:00:01", "EndTime": f"{hour:02d}:00:00"}
 
 
-def _dictionaries(version, folder):
+def dictionary_settings(version, folder):
     if version == "FIX.4.4":
         return {"DataDictionary": folder / "FIX44.xml"}
     return {
