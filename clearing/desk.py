@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final
 
+from clearing.commands.agenda import identity
 from journal.roles import State
 from market.errors import RuedaError
 from market.records import ANSWER, COMMAND, GATEWAY, Record
@@ -41,7 +42,7 @@ class Desk:
             self._waiting[command_id] = (command, [])
             self._unwritten.append(command)
         first, listeners = self._waiting[command_id]
-        if first[4:] != command[4:]:
+        if first is not command and identity(first) != identity(command):
             raise RuedaError(f"another command with the id {command_id} is under way")
         listeners.append(on_answer)
 

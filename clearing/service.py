@@ -7,6 +7,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
+import orjson
 import structlog
 from prometheus_client.core import Metric
 
@@ -26,11 +27,12 @@ from market.errors import RuedaError
 from market.records import Record
 
 NAME = "clearing"
+MAX_COMMAND_BYTES = 48 << 20  # a record is not split, and must fit one Kafka message
 log = structlog.get_logger()
 
 
 class RefusedCommandError(RuedaError):
-    """Clearing has read the command, and it changed nothing."""
+    """The command changed nothing."""
 
 
 class _WithHistory:
@@ -115,6 +117,8 @@ class ClearingService(Service):
         self, command_id: str, operator: str, reason: str, verb: str, arguments: dict[str, Any]
     ) -> Any:
         """Put a command in the log, and give its outcome once it has taken effect."""
+        if len(orjson.dumps(arguments)) > MAX_COMMAND_BYTES:
+            raise RefusedCommandError(f"{verb} is over {MAX_COMMAND_BYTES >> 20} MB in the log")
         answer: asyncio.Future[tuple[str, Any]] = asyncio.get_running_loop().create_future()
 
         def on_answer(error: str, outcome: Any) -> None:

@@ -96,7 +96,7 @@ def _answer(house: House, command: Record, error: str, outcome: Any) -> None:
     agenda = house.agenda
     _, command_id, operator, reason, verb, arguments = agenda.queue.pop(0)
     agenda.started, agenda.outcome = False, None
-    _remember(agenda.answers, command_id, [_digest(command), error, outcome], ANSWERS_REMEMBERED)
+    _remember(agenda.answers, command_id, [identity(command), error, outcome], ANSWERS_REMEMBERED)
     house.out.append([ANSWER, command_id, error, outcome])
     line = {
         "time": datetime.fromtimestamp(house.day.unix_s, UTC).isoformat(),
@@ -116,13 +116,20 @@ def _answer(house: House, command: Record, error: str, outcome: Any) -> None:
 def _repeat(house: House, command: Record) -> None:
     house.agenda.queue.pop(0)
     digest, error, outcome = house.agenda.answers[command[1]]
-    if digest != _digest(command):
+    if digest != identity(command):
         error, outcome = f"the id {command[1]} was used for another command", None
     house.out.append([ANSWER, command[1], error, outcome])
 
 
-def _digest(command: Record) -> str:
-    return hashlib.sha256(json.dumps(command[4:], sort_keys=True).encode()).hexdigest()[:32]
+def identity(command: Record) -> str:
+    """What a repeat has in common with the first. A secret is salted or made anew each time."""
+    arguments = {name: value for name, value in command[5].items() if not _is_secret(name)}
+    text = json.dumps([command[4], arguments], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _is_secret(name: str) -> bool:
+    return name.endswith("hash")
 
 
 def _remember(memory: dict[str, Any], key: str, value: Any, limit: int) -> None:
@@ -135,7 +142,7 @@ def _remember(memory: dict[str, Any], key: str, value: Any, limit: int) -> None:
 def _masked(arguments: Row) -> Row:
     """Without hashes, and without whole files: the outcome says what those changed."""
     return {
-        name: "***" if name.endswith("hash") else value
+        name: "***" if _is_secret(name) else value
         for name, value in arguments.items()
         if name not in ("config", "rows")
     }

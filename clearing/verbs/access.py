@@ -1,16 +1,19 @@
 """Verbs for FIX sessions and operators' tokens. Only hashes reach the log."""
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Final, Literal
 
 from pydantic import Field, PrivateAttr
 
 from clearing.verbs.fields import Name
 from clearing.verbs.verb import Command, Query
-from market.passwords import hash_password, hash_token, new_token
+from market.errors import RuedaError
+from market.passwords import hash_password, hash_token, new_token, verify_password
 
 if TYPE_CHECKING:
     from clearing.core import Clearing
     from clearing.history import History
+
+_SHOWN_ONCE: Final = "this id took effect before, and only then was its secret shown. If lost,"
 
 
 class _OnSession(Command):
@@ -50,15 +53,21 @@ class SetPassword(_OnSession):
         json_schema_extra={"format": "password"},
     )
     _made: str = PrivateAttr(default_factory=new_token)
+    _hash: str = PrivateAttr("")
 
     def arguments(self) -> dict[str, Any]:
-        return {
-            "session": self.session,
-            "password_hash": hash_password(self.password or self._made),
-        }
+        self._hash = hash_password(self.password or self._made)
+        return {"session": self.session, "password_hash": self._hash}
 
-    def result(self, _: "Clearing", outcome: Any) -> Any:
-        return outcome if self.password else {**outcome, "password": self._made}
+    def result(self, clearing: "Clearing", outcome: Any) -> Any:
+        in_force = clearing.house.session_named(self.session).settings["password_hash"]
+        if self.password is None:
+            if in_force == self._hash:
+                return {**outcome, "password": self._made}
+            return {**outcome, "password": None, "message": f"{_SHOWN_ONCE} set another"}
+        if in_force != self._hash and not verify_password(self.password, in_force):
+            raise RuedaError("this id was used before, and another password is in force")
+        return outcome
 
 
 class AddToken(Command):
@@ -74,8 +83,10 @@ class AddToken(Command):
     def arguments(self) -> dict[str, Any]:
         return {"name": self.name, "role": self.role, "token_hash": hash_token(self._token)}
 
-    def result(self, _: "Clearing", outcome: Any) -> Any:
-        return {**outcome, "token": self._token}
+    def result(self, clearing: "Clearing", outcome: Any) -> Any:
+        if clearing.tokens.get(self.name, {}).get("hash") == hash_token(self._token):
+            return {**outcome, "token": self._token}
+        return {**outcome, "token": None, "message": f"{_SHOWN_ONCE} revoke it and add another"}
 
 
 class RevokeToken(Command):

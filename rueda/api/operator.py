@@ -104,7 +104,10 @@ class OperatorApi:
                 f"no answer in {ANSWER_TIMEOUT_S} s (is the matcher running?); the command may "
                 f"yet take effect, and is safe to repeat with the id {command_id}",
             ) from None
-        return command.result(self._service.clearing, outcome)
+        try:
+            return command.result(self._service.clearing, outcome)
+        except RuedaError as error:
+            raise ApiError(409, str(error)) from None
 
 
 def _verb_of(request: web.Request) -> type[Verb]:
