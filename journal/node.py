@@ -110,6 +110,12 @@ class Node:
             except UnusableSnapshotError as error:
                 self.report(f"{where} cannot be used: {error}; trying the snapshot before it")
                 snapshots.set_aside(name)
+            except (LookupError, TypeError, ValueError, AttributeError) as error:
+                # The part may be half restored, so an older snapshot cannot be tried on it.
+                raise RuedaError(
+                    f"{where} does not hold the state of {part.name} ({error!r}): "
+                    "remove it to start from the snapshot before it"
+                ) from error
             else:
                 self._oldest_rules = min(self._oldest_rules, rules)
                 return

@@ -14,6 +14,7 @@ from market.records import (
     DECLINED,
     NEW,
     PHASE,
+    PLACE,
     REFUSED,
     SKIPPED,
     TICK,
@@ -181,8 +182,9 @@ def _in_place_of(record: Record, log: str, position: int) -> list[Record]:
     """What is written for a record that the operator has had a core pass over."""
     text = "the market could not process this, and its operator has set it aside"
     written: list[Record] = [[SKIPPED, log, position]]
-    if NEW <= record[0] <= DECLINED:
-        written.append([REFUSED, "SKIPPED", text, 0, record])
+    if NEW <= record[0] < PLACE:
+        request = record[-1] if record[0] == DECLINED else record
+        written.append([REFUSED, "SKIPPED", text, 0, request])
     elif record[0] == COMMAND:
         written.append([ANSWER, record[1], text, None])
     return written
