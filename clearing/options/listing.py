@@ -63,8 +63,6 @@ def series_to_value(house: House, symbol: str) -> Series:
     series = house.series.get(symbol) or _unlisted(house, symbol)
     if isinstance(series, Refusal):
         raise RuedaError(series.text)
-    if series.legs is not None:
-        raise RuedaError(f"{symbol} is a spread; give one of its legs")
     if symbol not in house.series:
         listing.derive(house, series)
     return series

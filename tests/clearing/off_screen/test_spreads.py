@@ -124,5 +124,5 @@ def test_a_spread_has_no_quotes_blocks_or_closing_price(floor):
     assert code(report(floor, "ALFA", 10, 5, "BETA", SPREAD)) == "UNSUPPORTED"
     with pytest.raises(RuedaError, match="those of its legs"):
         floor.do("set-price", symbol=SPREAD, price="5")
-    with pytest.raises(RuedaError, match="one of its legs"):
+    with pytest.raises(RuedaError, match="each of its legs"):
         floor.do("what-if", account="ALFA", side="buy", quantity=1, symbol=SPREAD)
