@@ -268,6 +268,8 @@ def _tls_context(listen: FixListener) -> ssl.SSLContext | None:
         return None
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
+    # After TLS 1.3's session tickets, QuickFIX/J 2.3 does not see the Logon until more comes.
+    context.num_tickets = 0
     files = f"{listen.tls_certificate} with the key {listen.tls_key}"
     try:
         context.load_cert_chain(listen.tls_certificate, listen.tls_key, password="")
