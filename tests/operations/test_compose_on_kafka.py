@@ -3,6 +3,7 @@
 import http.server
 import json
 import re
+import signal
 import threading
 from urllib.parse import urlencode
 
@@ -66,6 +67,10 @@ async def test_the_stack_trades_is_charted_and_pages(stack, pages):
         "summary": "ALFA is blocked",
         "runbook_url": "docs/runbook.md#agentblocked",
     }
+
+    stack.processes["matcher"].send_signal(signal.SIGSTOP)
+    eventually(lambda: any(each["waiting_ms"] > 1000 for each in api.query("sessions")))
+    stack.processes["matcher"].send_signal(signal.SIGCONT)
 
     stack.processes["gateway"].kill()
     stack.processes["gateway"].wait()
