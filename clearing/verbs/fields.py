@@ -76,7 +76,11 @@ Price = Annotated[
     _described(_positive(9), PRICE_DECIMALS, 1, _LARGEST_PRICE),
 ]
 SignedAmount = Annotated[
-    Decimal, Field(ge=-(10**16), le=10**16, decimal_places=2), _PLAIN, _AS_TEXT
+    Decimal,
+    Field(ge=-(10**16), le=10**16, decimal_places=2),
+    _PLAIN,
+    _AS_TEXT,
+    _described(r"[-+]?0{0,9}[0-9]{1,16}", 2, -(10**16), 10**16),
 ]
 SignedPrice = Annotated[
     Decimal,
