@@ -34,7 +34,7 @@ _SERIES: Final = (
 _AGENT: Final = ("debit", "barred_code", "barred_text", "reduce_only", "withdrawing")
 _CUPO: Final = ("amount", "deductions", "available", "warn_at", "announced")
 _ACCOUNT: Final = ("cuit", "collateral", "exposure")
-_SESSION: Final = ("settings", "may_trade")
+_SESSION: Final = ("settings", "may_trade", "quote_sides")
 
 
 def _fields(source: object, names: tuple[str, ...]) -> State:

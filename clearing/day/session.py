@@ -66,6 +66,7 @@ def _forget_yesterday(house: House) -> None:
         if not order.leaving
     }
     for session in house.sessions.values():
+        session.quote_sides = 0
         session.client_ids = {
             client_id: order_id
             for client_id, order_id in session.client_ids.items()

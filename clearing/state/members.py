@@ -135,6 +135,7 @@ class Session:
         self.settings: dict[str, Any] = {}  # as last announced
         self.may_trade = False
         self.client_ids: dict[str, int] = {}  # today's, and those of open orders
+        self.quote_sides = 0  # placed today
         self.tied_orders: dict[int, None] = {}  # the ids of those that its logout cancels
 
 

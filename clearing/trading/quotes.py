@@ -1,6 +1,6 @@
 """Quotes, and the requests that cancel many orders at once."""
 
-from typing import Any
+from typing import Any, Final
 
 from clearing.options.listing import series_to_trade
 from clearing.state.exposure import Holding, Order
@@ -24,6 +24,8 @@ from clearing.trading.reserves import ceiling, follow_bids, withdraw, withdraw_a
 from market import codes
 from market.records import BUY, DAY, NEW, PLACE, QUOTE_ENTRY, QUOTED, SELL, SWEPT, Record
 from market.units import price_text
+
+MAX_QUOTE_SIDES: Final = 20_000_000  # for one session in one day: each is kept until the next
 
 
 def quote(house: House, request: Record) -> None:
@@ -68,6 +70,9 @@ def _quote_entry(
         return Refusal(codes.BAD_QUOTE, text)
     if bid_size != 0 or offer_size != 0:
         sides = int(bid_size != 0) + int(offer_size != 0)
+        if session.quote_sides + sides > MAX_QUOTE_SIDES:
+            text = f"a session may place {MAX_QUOTE_SIDES:,} sides of quotes a day"
+            return Refusal(codes.TOO_MANY_ORDERS, text)
         replaced = int(holding.buys.quote is not None) + int(holding.sells.quote is not None)
         # Without offsets the worst case is the worse of two sides, so each is checked alone.
         refusal = (
@@ -80,6 +85,7 @@ def _quote_entry(
             refusal = _check_together(holding, bid, bid_size, offer, offer_size)
         if refusal is not None:
             return refusal
+        session.quote_sides += sides
 
     _withdraw_quote(house, holding, codes.REQUOTED, None)
     terms = {QUOTE_ENTRY: entry[0]}
