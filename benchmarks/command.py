@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import rueda
-from benchmarks import against_liquibook, against_quickfix, at_scale, equities, on_kafka
+from benchmarks import against_liquibook, against_quickfix, at_scale, equities, on_kafka, recovery
 from benchmarks.figures import Figure, Settings
 from market.errors import RuedaError
 from rueda.cli.output import show
@@ -30,6 +30,8 @@ ROWS: dict[str, Callable[[Settings], list[Figure]]] = {
     "sessions": at_scale.sessions,
     "close": at_scale.close,
     "equities": equities.equities,
+    "restart": recovery.restart,
+    "failover": recovery.failover,
 }
 _NEED_ISOLATION = ("throughput", "round-trip")
 

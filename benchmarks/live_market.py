@@ -43,12 +43,44 @@ def load_traders(agents: int, accounts_each: int = 0) -> list[Trader]:
     ]
 
 
+class Service:
+    """One process, which can be ended and started again."""
+
+    def __init__(self, arguments: list[str], log: Path) -> None:
+        http_port = free_port()
+        self.url = f"http://{LOOPBACK}:{http_port}"
+        self._command = [*_RUEDA, *arguments, "--http-port", str(http_port)]
+        self._log = log
+        self.launch()
+
+    def launch(self) -> None:
+        with self._log.open("ab") as log:
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log)
+
+    def await_ready(self) -> None:
+        deadline = time.monotonic() + _START_TIMEOUT_S
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with contextlib.suppress(OSError), urllib.request.urlopen(f"{self.url}/ready", None, 5):
+                return
+            time.sleep(0.02)
+        raise RuedaError(f"the market did not start:\n{self._log.read_text()}")
+
+    def stop(self) -> None:
+        self.process.terminate()
+        if self.process.wait(_START_TIMEOUT_S) != 0:
+            raise RuedaError(f"the market did not stop cleanly:\n{self._log.read_text()}")
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+
 @dataclass(frozen=True)
 class Market:
     fix_port: int
     url: str
     data: Path
-    process_ids: list[int]
+    services: dict[str, Service]
 
     def cpu_seconds(self) -> float:
         """User and system time, with that of the children that wrote snapshots."""
@@ -59,7 +91,8 @@ class Market:
 
     def _stat(self, *fields: int) -> list[int]:
         """These fields, numbered as in proc_pid_stat(5), of every process."""
-        rows = [Path(f"/proc/{each}/stat").read_text() for each in self.process_ids]
+        process_ids = [service.process.pid for service in self.services.values()]
+        rows = [Path(f"/proc/{each}/stat").read_text() for each in process_ids]
         return [int(row.rpartition(")")[2].split()[field - 3]) for row in rows for field in fields]
 
 
@@ -71,28 +104,27 @@ def live_market(
     flags: Sequence[str] = (),
     kafka: str | None = None,
     snapshot_every: int | None = None,
+    standbys: Sequence[str] = (),
 ) -> Iterator[Market]:
-    """`traders` are those of `load_traders`. On Kafka it is three processes."""
+    """`traders` are those of `load_traders`. On Kafka it is three processes, and `standbys`."""
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=settings.folder)))
         _configure(folder / "config", traders, snapshot_every)
         fix_port = free_port()
-        common = ["--config", str(folder / "config"), "--data", str(folder / "data"), *flags]
+        common = ["--config", str(folder / "config"), *flags]
         common += ["--fix-port", str(fix_port), "--date", "2026-03-02"]
         if kafka:
             common += ["--kafka", kafka, "--topic-prefix", f"benchmark-{secrets.token_hex(4)}"]
-        log = stack.enter_context((folder / "log").open("w"))
-        processes = {}
-        for service in ("clearing", "matcher", "gateway") if kafka else ("run",):
-            http_port = free_port()
-            command = [*_RUEDA, service, *common, "--http-port", str(http_port)]
-            process = stack.enter_context(subprocess.Popen(command, stdout=log, stderr=log))
-            stack.callback(process.kill)
-            processes[f"http://{LOOPBACK}:{http_port}"] = process
-        for url, process in processes.items():
-            _await_ready(url, process, folder / "log")
-        process_ids = [process.pid for process in processes.values()]
-        yield Market(fix_port, next(iter(processes)), folder / "data", process_ids)
+        first = ("clearing", "matcher", "gateway") if kafka else ("run",)
+        services = {}
+        for name in (*first, *(f"{each} standby" for each in standbys)):
+            data = folder / ("data" if name in first else "standby")
+            arguments = [name.removesuffix(" standby"), *common, "--data", str(data)]
+            services[name] = Service(arguments, folder / "log")
+            stack.callback(services[name].kill)
+        for service in services.values():
+            service.await_ready()
+        yield Market(fix_port, services[first[0]].url, folder / "data", services)
 
 
 def _configure(folder: Path, traders: Sequence[Trader], snapshot_every: int | None) -> None:
@@ -113,15 +145,6 @@ def _replace(path: Path, old: str, new: str) -> None:
     if old not in text:
         raise RuedaError(f"{path.name} no longer has {old!r}")
     path.write_text(text.replace(old, new, 1))
-
-
-def _await_ready(url: str, process: subprocess.Popen[bytes], log: Path) -> None:
-    deadline = time.monotonic() + _START_TIMEOUT_S
-    while process.poll() is None and time.monotonic() < deadline:
-        with contextlib.suppress(OSError), urllib.request.urlopen(f"{url}/ready", timeout=5):
-            return
-        time.sleep(0.1)
-    raise RuedaError(f"the market did not start:\n{log.read_text()}")
 
 
 class _LeftResting(SeededFlow):

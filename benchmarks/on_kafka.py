@@ -22,7 +22,7 @@ _HOPS = 3  # gateway to clearing, to the matcher, and back to the gateway
 
 
 def kafka(settings: Settings) -> list[Figure]:
-    with _broker(settings) as address:
+    with running_broker(settings) as address:
         _under_load(settings, address)  # a new JVM is slow until it has compiled its hot code
         apart, embedded = settings.alternate(
             lambda: _under_load(settings, address), lambda: _under_load(settings, None)
@@ -42,7 +42,7 @@ def kafka(settings: Settings) -> list[Figure]:
 
 
 @contextlib.contextmanager
-def _broker(settings: Settings) -> Iterator[str]:
+def running_broker(settings: Settings) -> Iterator[str]:
     broker = Broker(settings.folder / "kafka", free_port(), [free_port()])
     try:
         broker.start()
