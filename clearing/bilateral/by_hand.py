@@ -28,8 +28,9 @@ def _agents(report: Report) -> tuple[str, str]:
 
 
 def _takes(house: House, report: Report) -> bool:
-    series = house.series.get(report.symbol)
-    return series.bilateral is not None if series else _earlier(house, report) is not None
+    if not report.symbol:
+        return _earlier(house, report) is not None
+    return report.symbol in house.series and house.series[report.symbol].bilateral is not None
 
 
 def _vet(house: House, report: Report) -> Refusal | None:

@@ -67,6 +67,12 @@ def _open(
         _confirm(house, deal, "confirmed")
 
 
+def stands_whole(house: House, trade_id: str) -> bool:
+    """False once a termination has ended it, or one of its legs."""
+    open_ids = house.bilateral.deals.keys()
+    return trade_id in open_ids or open_ids >= {f"{trade_id}-1", f"{trade_id}-2"}
+
+
 def void(house: House, trade_id: str) -> None:
     """One of today's. The caller moves the accounts' positions back."""
     for deal in [each for each in house.bilateral.deals.values() if each["trade_id"] == trade_id]:

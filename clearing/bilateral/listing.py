@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Final
 
 from clearing.state.house import House
+from clearing.state.members import Agent
 from clearing.state.series import Series
 from market import codes
 from market.series import Month, month_of
@@ -13,6 +14,9 @@ from market.units import MAX_PRICE, PRICE_SCALE, nearest, to_price
 
 MAX_PRICE_MULTIPLE: Final = 100
 """There is no band and there may be no collateral, so only this bounds what a slip can cost."""
+
+MAX_OPEN_ORDERS: Final = 2000
+"""Of one agent in one series: every other agent's order may have to pass over them all."""
 
 
 def derive(house: House, series: Series) -> None:
@@ -83,4 +87,13 @@ def bar(house: House, agent: str, series: Series) -> tuple[str, str] | None:
         return codes.AGENT_BLOCKED, why
     if series.symbol not in house.bilateral.ronda and (why := why_stopped(house, series)):
         return codes.MARKET_CLOSED, why
+    if _is_full(house.agents[agent], series):
+        return codes.TOO_MANY_ORDERS, f"at most {MAX_OPEN_ORDERS:,} may be open in {series.symbol}"
     return None
+
+
+def _is_full(agent: Agent, series: Series) -> bool:
+    if agent.open_orders < MAX_OPEN_ORDERS:
+        return False
+    holdings = (account.holdings.get(series.symbol) for account in agent.accounts.values())
+    return sum(len(each.orders()) for each in holdings if each) >= MAX_OPEN_ORDERS

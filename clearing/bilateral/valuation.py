@@ -53,7 +53,8 @@ def value_day(house: House) -> Valuation:
             except MissingFixingError as error:
                 if held:
                     valuation.missing[f"{error} for {series.symbol}"] = error.name
-            if sum(abs(valuation.buyer_pays.get(deal["id"], 0)) for deal in held) > MAX_PESOS:
+            moved = [abs(valuation.buyer_pays.get(deal["id"], Fraction(0))) for deal in held]
+            if sum(moved) > MAX_PESOS:
                 valuation.missing[f"a plausible price for {series.symbol}"] = ""
     return valuation
 

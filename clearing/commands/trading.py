@@ -1,6 +1,7 @@
 """The operator's hand in trading: halts, cancels and trades made in error."""
 
 from clearing.bilateral.allowance import uncross
+from clearing.bilateral.deals import stands_whole
 from clearing.day import listing
 from clearing.day.booking import find_trade, undo_trade
 from clearing.day.session import announce_phase
@@ -81,8 +82,7 @@ def void_trade(house: House, arguments: Row) -> Row:
             raise RuedaError(f"trade {label} cannot be voided: {name} is in default")
 
     series = house.series[trade.symbol]
-    deals = house.bilateral.deals.values()
-    if series.bilateral and all(deal["trade_id"] != label for deal in deals):
+    if series.bilateral and not stands_whole(house, label):
         raise RuedaError(f"trade {label} cannot be voided: it has been terminated")
     undo_trade(house, trade, arguments["reason"])
     return {

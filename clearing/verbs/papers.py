@@ -136,7 +136,9 @@ class Boletos(Query):
             _settled_day(history, self.date)
         trades = history.rows("boleto", day, agent, self.limit, account=self.account)
         positions = history.rows("position", day, agent, self.limit, account=self.account)
-        return (trades + [netting_boleto(row) for row in positions])[-self.limit :]
+        bilateral = {code for code, terms in house.config["products"].items() if terms["bilateral"]}
+        novated = [row for row in positions if row["symbol"].split("/")[0] not in bilateral]
+        return (trades + [netting_boleto(row) for row in novated])[-self.limit :]
 
 
 class Prices(Query):

@@ -4,6 +4,7 @@ import pytest
 
 from market.errors import RuedaError
 from support.bilateral import FORWARD, by_agent, exposure, floor_with, mtm, pay_and_open, status
+from support.floor import START_S, Floor, sandbox
 
 PAIR = {"agent": "ALFA", "counterparty": "BETA"}
 
@@ -154,3 +155,14 @@ def test_a_default_at_the_clearing_house_transfers_no_bilateral_contract():
     assert floor.do("default", agent="ALFA", to="OMEGA", reason="insolvent")["loss"] == "0.00"
     assert (floor.do("positions"), floor.do("deals")) == ([], [])
     assert floor.do("close")["settlement"] == "done"
+
+
+def test_on_the_wall_clock_a_statement_that_comes_late_leaves_time_to_pay():
+    floor = Floor(sandbox(lambda data: data["market"].update(sandbox=False)), date=None)
+    floor.trade("ALFA", "BETA", 1, 1400, FORWARD)
+    floor.tick(START_S + 9 * 3600)  # 19:00, and still no price
+    floor.do("set-price", symbol=FORWARD, price=1399)
+    floor.tick(START_S + 9 * 3600 + 19 * 60)
+    assert (status(floor, "ALFA"), floor.do("payments")[0]["due"]) == ("active", "1000.00")
+    floor.tick(START_S + 9 * 3600 + 20 * 60)
+    assert status(floor, "ALFA") == "blocked"

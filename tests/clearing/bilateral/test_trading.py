@@ -13,6 +13,7 @@ from support.bilateral import (
     report,
     trades_since,
 )
+from support.floor import MONDAY
 
 CONTRACT = 1_400_000  # pesos of notional at the reference price
 PAIR = {"agent": "ALFA", "counterparty": "BETA"}
@@ -48,6 +49,7 @@ def test_the_central_counterparty_asks_nothing_and_pays_nothing(floor):
     agent = floor.do("agent", agent="ALFA")
     assert (agent["pan"], agent["margin"], agent["deductions"]) == ("0.00", "0.00", "0.00")
     assert floor.do("balances") == before
+    assert [row["kind"] for row in floor.do("boletos", agent="BETA", date=MONDAY)] == ["screen"]
 
 
 def test_a_new_agreement_uncrosses_the_book_at_the_older_price(floor):
@@ -144,6 +146,11 @@ def test_giro_is_two_trades_at_one_price_once_the_direct_room_is_used():
     assert legs == [("ALFA", "BCRA", "30.00"), ("BCRA", "BETA", "30.00")]
     assert positions(floor) == {"ALFA": 12, "BETA": -12}
 
+    floor.do("bilateral-default", agent="ALFA", cause="revoked", reason="CNV")
+    assert positions(floor) == {"BCRA": 7, "BETA": -7}
+    with pytest.raises(RuedaError, match="it has been terminated"):
+        floor.do("void-trade", trade_id="2", reason="an error")
+
 
 def test_B9_a_confirmation_has_ten_items_and_goes_to_the_bcra_too(floor):
     floor.trade("ALFA", "BETA", 10, "1400.5", FORWARD)
@@ -202,3 +209,17 @@ def test_agents_cannot_trade_while_their_liquidador_is_blocked(floor):
     assert positions(floor) == {}
     floor.do("set-liquidador", agent="ALFA", liquidador="DELTA")
     assert positions(floor) == {"ALFA": 5, "BETA": -5}
+
+
+def test_an_agents_open_orders_in_a_series_are_bounded(floor):
+    floor.pause()
+    for number in range(2000):
+        floor.buy("ALFA", 1, 1000 + number % 200, FORWARD)
+    floor.settle()
+    assert floor.buy("ALFA-C1", 1, 1000, FORWARD)["code"] == "TOO_MANY_ORDERS"
+    assert floor.buy("ALFA", 1, 1000, "OCT-DLR/ABR26")["kind"] == "ACCEPTED"
+
+
+@pytest.mark.parametrize("symbol", ["OCT-DLR/MAR26/ABR26", "OCT-DLR/MAR26 1400 C"])
+def test_there_are_no_spreads_or_options_on_a_bilateral_series(floor, symbol):
+    assert floor.buy("ALFA", 1, 10, symbol)["code"] == "UNKNOWN_SYMBOL"
