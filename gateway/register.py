@@ -77,6 +77,7 @@ class Register:
             "connection": connection.number,
             "address": connection.address,
             "version": logon.version(),
+            "ceiling": (1 if resets else member.outbox.next_out) + BLOCK,
             "imposed_resets": member.imposed_resets,
             "at": self._post.moment.seconds,
         }
@@ -116,7 +117,8 @@ class Register:
             self._renumber(member)
         elif member.is_served and self._was_served_elsewhere(details):
             member.outbox.recall_stored()
-        member.logged_ceiling += BLOCK
+        # Every number below the old ceiling may have gone meanwhile, and the answer needs one.
+        member.logged_ceiling = max(member.logged_ceiling + 1, details["ceiling"])
         connection = member.connection
         if connection is not None and connection.number == details["connection"]:
             member.admit(member.logged_ceiling)
