@@ -18,9 +18,9 @@ PACKAGES = ["clearing", "gateway", "journal", "market", "matcher", "rueda"]
 
 COMPILED = {
     "market": "records units",
-    "journal": "batch numbering parts",
+    "journal": "batch disk embedded frames metrics node numbering parts segments",
     "gateway": "core blotter figures members",
-    "gateway/fix": "wire message reader validation session outbox connection",
+    "gateway/fix": "wire message reader validation session outbox store connection",
     "gateway/requests": "intake orders",
     "gateway/reports": "executions announcements",
     "gateway/market_data": "screen",
@@ -31,6 +31,7 @@ COMPILED = {
     ),
     "clearing/trading": "checks reserves entry quotes events",
     "matcher": "core book bilateral ladder order",
+    "rueda/loadtest": "fix_bytes tally",
 }
 
 
