@@ -89,8 +89,9 @@ def _quote_entry(
 
     _withdraw_quote(house, holding, codes.REQUOTED, None)
     terms = {QUOTE_ENTRY: entry[0]}
-    new_bid = _open_side(house, holding, True, bid, bid_size, terms)
-    new_offer = _open_side(house, holding, False, offer, offer_size, terms)
+    tied_to = session if session.settings["cancel_quotes_on_disconnect"] else None
+    new_bid = _open_side(house, holding, True, bid, bid_size, terms, tied_to)
+    new_offer = _open_side(house, holding, False, offer, offer_size, terms, tied_to)
     follow_bids(house, series)
     _place_side(house, new_bid, request)
     _place_side(house, new_offer, request)
@@ -121,12 +122,19 @@ def _check_together(
 
 
 def _open_side(
-    house: House, holding: Holding, buying: bool, price: int, size: int, terms: dict[str, Any]
+    house: House,
+    holding: Holding,
+    buying: bool,
+    price: int,
+    size: int,
+    terms: dict[str, Any],
+    tied_to: Session | None,
 ) -> Order | None:
     if size == 0:
         return None
     order = Order(next_order_id(house, holding.account.agent.name), holding, buying, size, price)
     order.terms = terms
+    order.tied_to = tied_to
     register(house, order, size, ceiling(holding.series, buying, price, False))
     holding.side(buying).quote = order
     return order

@@ -35,6 +35,7 @@ class FixSession(Section):
     enabled: bool = True
     gateway: Name = "gateway"
     drop_copy: bool = False
+    cancel_quotes_on_disconnect: bool = False
     dialect: Literal["standard", "rofex"] = "standard"
     send_last_update_time: bool = False
     allowed_addresses: Annotated[tuple[Network, ...], Field(max_length=256)] = ()
