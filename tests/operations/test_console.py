@@ -151,3 +151,15 @@ async def test_every_verb_has_a_form(market, page):
     await page.get_by_label("Move").fill("12.5, -30")
     await press(page, "Show")
     await expect(panel(page, "Stress").locator("td:first-child")).to_have_text(["12.5", "-30"])
+
+
+async def test_the_at_close_book_and_its_totals_are_shown_until_the_cross(market, page):
+    await press(page, "Enter the sandbox")
+    for account, quantity in (("ALFA", 40), ("BETA", 61)):
+        order = {"side": "buy", "symbol": SYMBOL, "quantity": quantity}
+        market.command("enter-at-close", account=account, **order)
+    await expect(panel(page, "At-close totals")).to_contain_text(f"{SYMBOL}210100")
+    await expect(panel(page, "At-close orders")).to_contain_text(f"{SYMBOL}buy61")
+    await expect(panel(page, "At-close orders")).not_to_contain_text("BETA")
+    market.command("close")
+    await expect(panel(page, "At-close totals")).to_be_hidden()
