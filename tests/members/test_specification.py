@@ -6,9 +6,19 @@ from pathlib import Path
 
 import pytest
 
+from clearing.reported import confirmation
+from clearing.trading import checks
+from gateway import members
+from gateway.fix import dictionary, outbox, reader
 from gateway.fix.connection import REASONS
+from gateway.market_data.prices import MAX_WATCHED
 from gateway.reports.orders import ORDER_REASONS
+from gateway.reports.pacing import MAX_WAITING
+from gateway.requests.quotes import MAX_ENTRIES
 from market import codes
+from market.config import FixListener
+from market.config.model import Limits
+from market.units import PRICE_DECIMALS
 from support.markets import rueda
 from support.transcript import NEW_SANDBOX, play, stories
 
@@ -51,3 +61,20 @@ def test_each_refusal_has_the_reject_reason_that_is_sent():
 
 def test_every_reason_for_a_disconnection_is_explained():
     assert [row[0] for row in rows_under("## Disconnections")] == sorted(REASONS)
+
+
+def test_the_limits_are_those_in_the_code():
+    table = SPECIFICATION.split("\n## Limits\n")[1].split("\n## ")[0]
+    assert [int(each.replace(",", "")) for each in re.findall(r"\d+(?:,\d{3})*", table)] == [
+        FixListener().logon_timeout_s,
+        *(reader.MAX_LOGON_BYTES, reader.MAX_BODY_BYTES),
+        *(dictionary.MAX_STRING_CHARACTERS, dictionary.MAX_TEXT_CHARACTERS),
+        PRICE_DECIMALS,
+        members.FLOOD_MESSAGES,
+        Limits.model_fields["max_open_orders"].default,
+        checks.MAX_CLIENT_IDS,
+        *(confirmation.MAX_WAITING, confirmation.MAX_REPORTS),
+        checks.MAX_ICEBERG_SLICES,
+        *(MAX_ENTRIES, MAX_WATCHED, MAX_WAITING),
+        *(outbox.MAX_UNSENT_BYTES >> 20, outbox.STALLED_BYTES >> 20, outbox.STALLED_NS // 10**9),
+    ]
