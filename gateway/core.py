@@ -4,17 +4,17 @@ From the sockets come `connect`, `receive`, `disconnected` and `tick`; from the 
 of `journal.roles.Edge`. Nothing is written to a socket until the batch that caused it is over.
 """
 
-from collections import deque
 from collections.abc import Callable
 from typing import Any, Final
 
 from gateway.blotter import Blotter
+from gateway.day import Day
 from gateway.door import Door
 from gateway.fix import connection as reasons
 from gateway.fix.connection import Connection, Transport
 from gateway.fix.outbox import Post
 from gateway.fix.session import ACTIVE, OFFLINE
-from gateway.fix.store import RETAINED_DAYS, Store
+from gateway.fix.store import Store
 from gateway.fix.wire import Moment
 from gateway.market_data.listings import Listings
 from gateway.market_data.prices import Prices
@@ -66,10 +66,10 @@ class Gateway:
         self._pacer = self._announcements.pacer
         self._prices = Prices(self.screen, self.post.moment)
         self._listings = Listings(self.screen, self.post)
+        day = Day(self.post, self.blotter, self.screen, self._listings, self._announcements)
         self._is_recovered = False
         self._connections = 0
         self._checked_s = 0
-        self._day_starts: deque[int] = deque(maxlen=RETAINED_DAYS)
         self._unread: dict[str, Member] = {}  # sessions whose input waits for the next flush
         self._timed: dict[str, Member] = {}
         self.intake.answered_here = {
@@ -99,9 +99,9 @@ class Gateway:
             records.QUEUED: self._at_close.queued,
             records.DROPPED: self._at_close.dropped,
             records.REPORTED: self._announcements.reported,
-            records.VOIDED: self._follow_voided,
-            records.PHASE: self._follow_phase,
-            records.SERIES: self._follow_series,
+            records.VOIDED: day.follow_voided,
+            records.PHASE: day.follow_phase,
+            records.SERIES: day.follow_series,
             records.INTEREST: self._follow_interest,
             records.POSTED: self.screen.follow_bilateral,
             records.ALLOWANCE: self.screen.follow_bilateral,
@@ -378,31 +378,6 @@ class Gateway:
         if self.roster.member(record[4][SESSION_AT]).outbox.unflushed() > _SPILL_MESSAGES:
             self.post.position += 1
             self.post.flush()
-
-    def _follow_voided(self, record: Record) -> None:
-        trade = self.blotter.find_trade(str(record[1]))
-        if trade is not None:
-            self._announcements.voided(trade, record[2])
-            self.screen.recount(self.blotter.trades)
-
-    def _follow_phase(self, record: Record) -> None:
-        _, date, self.screen.phase = record
-        if date > self.blotter.date:
-            self.blotter.begin_day(date)
-            self.screen.begin_day()
-            self.post.store.day = date
-            self._day_starts.append(self.post.position)
-            if len(self._day_starts) == RETAINED_DAYS:
-                # A gateway that has lost its disk makes again only what it would have retained.
-                for outbox in list(self.post.waiting.values()):
-                    outbox.keep_waiting(self._day_starts[0])
-        self._listings.publish()
-
-    def _follow_series(self, record: Record) -> None:
-        self.screen.describe(record[1], record[2])
-        if records.BILATERAL in record[2]:
-            self.screen.follow_bilateral(record)
-        self._listings.publish()
 
     def _follow_interest(self, record: Record) -> None:
         self.screen.set_interest(record[1], record[2])

@@ -42,10 +42,13 @@ class Inquiries(Connection):
         answer = await self._ask("H", fields, answered_by("8", 790, key))
         return accepted(answer, unless=answer.status == "rejected")
 
-    async def mass_status(self, symbol: str | None = None) -> list[Message]:
-        """A report for each of the agent's open orders."""
+    async def mass_status(
+        self, symbol: str | None = None, *, with_ended: bool = False
+    ) -> list[Message]:
+        """A report for each of the agent's open orders, and if asked for those ended today."""
         key = self._new_id()
         fields: dict[int, Value] = {584: key, 585: 1 if symbol else 7, 55: symbol}
+        fields[965] = 0 if with_ended else None
         answers = await self._ask_all("AF", fields, answered_by("8", 584, key), _ends_on_last)
         accepted(answers[0], unless=103 in answers[0])
         return [answer for answer in answers if answer.get(911) != "0"]

@@ -62,4 +62,6 @@ async def test_the_clients_mass_cancel_ends_without_a_report(rofex):
         await alfa.buy(DECEMBER, 1, 1450)
         assert await alfa.mass_cancel() is None
         assert [message.status for message in alfa.unread()] == ["new", "canceled"]
+        assert await alfa.mass_status() == []
+        assert [each.status for each in await alfa.mass_status(with_ended=True)] == ["canceled"]
         assert await refusal(alfa.mass_cancel("XYZ")) == "UNKNOWN_SYMBOL XYZ is not listed"
