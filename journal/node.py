@@ -110,6 +110,8 @@ class Node:
             except UnusableSnapshotError as error:
                 self.report(f"{where} cannot be used: {error}; trying the snapshot before it")
                 snapshots.set_aside(name)
+            except RuedaError as error:
+                raise RuedaError(f"{where}: {error}") from error
             except (LookupError, TypeError, ValueError, AttributeError) as error:
                 # The part may be half restored, so an older snapshot cannot be tried on it.
                 raise RuedaError(
