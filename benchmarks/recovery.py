@@ -34,8 +34,8 @@ def restart(settings: Settings) -> list[Figure]:
     # With no snapshot but those of clean stops, every kill leaves the same replay.
     with live_market(settings, traders, snapshot_every=_NEVER) as market:
         service = market.services["run"]
-        with standard_test(settings, market.fix_port, traders, resting=resting):
-            pass
+        with standard_test(settings, market.fix_port, traders, resting=resting) as test:
+            test.closed_loop(IN_FLIGHT, requests=IN_FLIGHT)
         clean = []
         for _ in range(settings.repeats):
             service.stop()
