@@ -30,8 +30,8 @@ class Verification:
         self._progress = progress
         self._clearing = Clearing()
         self._parts = [clearing_part(self._data, self._clearing, None), matcher_part(self._data)]
-        snapshots = {part: self._data.snapshots(part.name) for part in self._parts}
-        self._node = Node(snapshots, structlog.get_logger().warning)
+        report = structlog.get_logger().warning
+        self._node = Node({part: self._data.snapshots(part.name) for part in self._parts}, report)
 
     def on_file(self) -> None:
         if not self._data.has_embedded_log():

@@ -16,7 +16,8 @@ def owners_in(config: Row, table: str) -> dict[str, str]:
 
 
 def own_account_of(terms: Row) -> str:
-    return next(name for name, account in terms["accounts"].items() if account["kind"] == "own")
+    accounts: dict[str, Row] = terms["accounts"]
+    return next(name for name, account in accounts.items() if account["kind"] == "own")
 
 
 def take_terms(agent: Agent, terms: Row) -> None:

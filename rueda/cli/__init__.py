@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -38,22 +39,16 @@ def build_app(*, with_verbs: bool = True) -> typer.Typer:
 
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_rueda)
-    panels = {
-        "Try it": [services.demo, files.init, loadtest.loadtest],
-        "Run a market": [services.run, *services.single_services(), services.broker],
-        "Stored data": [storage.verify, storage.backup, storage.skip_record],
-        "Without a market": [
-            files.expiries,
-            contracts.contracts,
-            equities.margin,
-            dictionaries.dictionaries,
-            files.hash_password,
-            files.new_token,
-        ],
-    }
-    for panel, commands in panels.items():
+
+    def panel(title: str, *commands: Callable[..., None]) -> None:
         for command in commands:
-            app.command(rich_help_panel=panel)(command)  # type: ignore[type-var]
+            app.command(rich_help_panel=title)(command)
+
+    panel("Try it", services.demo, files.init, loadtest.loadtest)
+    panel("Run a market", services.run, *services.single_services(), services.broker)
+    panel("Stored data", storage.verify, storage.backup, storage.skip_record)
+    panel("Without a market", files.expiries, contracts.contracts, equities.margin)
+    panel("Without a market", dictionaries.dictionaries, files.hash_password, files.new_token)
     app.add_typer(ops.build_app(with_verbs=with_verbs), name="ops", rich_help_panel="Run a market")
     return app
 

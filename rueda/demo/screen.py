@@ -88,7 +88,7 @@ def _trades(book: Book) -> Table:
 def _agents(agents: list[dict[str, Any]]) -> Table:
     table = _table("agent", "PAN / cupo", "", "")
     for row in agents[:_ROWS]:
-        used = Decimal(row["pan"]) / max(Decimal(row["cupo"]), 1)
+        used = Decimal(row["pan"]) / (Decimal(row["cupo"]) or 1)
         filled = min(_BAR_WIDTH, round(used * _BAR_WIDTH))
         bar = "█" * filled + "·" * (_BAR_WIDTH - filled)
         status = Text(row["status"], style=_STATUS_STYLES.get(row["status"], ""))
