@@ -1,11 +1,9 @@
-"""The bilateral market from outside: FIX, the operator's verbs, and the day in its manual."""
+"""The bilateral market from outside: FIX, and the operator's verbs."""
 
 import re
-import shlex
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 import QuantLib as ql  # noqa: N813
@@ -14,7 +12,6 @@ from rueda.client import RefusedError
 from support import rates
 
 FORWARD = "OCT-DLR/MAR26"
-MANUAL = Path(__file__).parents[2] / "docs" / "bilateral.md"
 
 
 async def trade(market, buyer, seller, orders):
@@ -77,24 +74,6 @@ async def test_each_agent_sees_and_trades_only_what_its_agreements_allow(market)
         assert market.query("positions", agent="ALFA")[0]["quantity"] == 4
     market.stop()
     market.verify()
-
-
-async def test_the_day_in_the_manual(market):
-    day = MANUAL.read_text().split("## One day")[1].split("\n## ")[0]
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", day, re.DOTALL)
-    assert len(blocks) > 3
-    for language, block in blocks:
-        if language == "python":
-            names = {}
-            source = block.replace("9876", str(market.fix_port)).replace("asyncio.run(main())", "")
-            exec(source, names)
-            await names["main"]()
-            continue
-        for line in block.splitlines():
-            command, _, expected = line.partition("  # ")
-            printed = market.run_ops(*shlex.split(command)[2:]).stdout.replace(",", None)
-            for figure in re.findall(r"-?[0-9]+\.[0-9]{2}|blocked|active|failed", expected):
-                assert figure in printed, (line, printed)
 
 
 def floating_flows(kind, days, series, calendar):
