@@ -29,6 +29,8 @@ def main():
     import atheris
 
     module, guides = TARGETS[options.target]
+    if options.target == "fix" and options.seconds:
+        guides = [*guides, "clearing"]  # it takes longer to instrument than a short run lasts
     with atheris.instrument_imports(include=[module, *guides]):
         target = importlib.import_module(module)
     folder = options.folder or Path(tempfile.mkdtemp(prefix="rueda-fuzz-"))

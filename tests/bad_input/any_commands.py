@@ -9,20 +9,19 @@ import datetime
 import functools
 import json
 import random
-import re
 import shlex
 
 import orjson
 from pydantic import ValidationError
 
+from bad_input.whole_market import supplies, whole_config
 from clearing.core import Clearing
 from clearing.verbs import VERBS
 from clearing.verbs.verb import Command, Query
 from market import records
-from market.config import MarketData
 from market.errors import RuedaError
-from support.equities import EquitiesFloor, equities_config, trade
-from support.floor import MONDAY, sandbox, through_json
+from support.equities import EquitiesFloor, trade
+from support.floor import MONDAY, through_json
 
 COMMANDS = [name for name, verb in VERBS.items() if issubclass(verb, Command)]
 QUERIES = [name for name, verb in VERBS.items() if issubclass(verb, Query)]
@@ -46,18 +45,8 @@ _KINDS = {
 
 
 @functools.cache
-def _config():
-    both, equities = sandbox(), equities_config()
-    both["equities"] = equities["equities"]
-    both["calendars"] |= equities["calendars"]
-    lodged = {key: both["agents"]["ALFA"][key] for key in ("initial_guarantee", "fund_2")}
-    both["agents"] |= {name: agent | lodged for name, agent in equities["agents"].items()}
-    return MarketData.model_validate(both).plain()
-
-
-@functools.cache
 def _near_series():
-    listed = EquitiesFloor(_config()).house.series.values()
+    listed = EquitiesFloor(whole_config()).house.series.values()
     return [(each.symbol, each.expiry) for each in listed if each.expiry < "2026-05"]
 
 
@@ -89,7 +78,7 @@ class Operator:
         self.chance = random.Random(seed)
         # Some seeds start on a series' last day, and each keeps to the verbs of a few modules.
         symbol, expiry = self.chance.choice(_near_series())
-        self.floor = EquitiesFloor(_config(), date=self.chance.choice([MONDAY, expiry]))
+        self.floor = EquitiesFloor(whole_config(), date=self.chance.choice([MONDAY, expiry]))
         modules = self.chance.sample(sorted({VERBS[verb].__module__ for verb in COMMANDS}), 3)
         self._favourites = [verb for verb in COMMANDS if VERBS[verb].__module__ in modules]
         self.taken = collections.Counter()
@@ -99,19 +88,20 @@ class Operator:
         options = [name for name, series in listed.items() if series.option]
         self._symbols = [symbol, min(name for name in listed if name.startswith("DLR/"))]
         self._symbols += [*self.chance.sample(sorted(listed), 2), *options[:1]]
+        self._pair = self.chance.sample(_TRADERS, 2)  # most of what happens, happens to these
         self._gather_words()
         repo = trade("R1", "repo", 1000, settles=self._day_after(7), row=2)
         self.give("import-equity-trades", {"rows": [repo]})
 
     def run(self, steps):
-        for _ in range(6):
-            self._trade()
+        for symbol in self._symbols:
+            self._trade(symbol)
         for step in range(steps):
             if step == steps // 2:
                 self._make_twin()
             roll = self.chance.random()
             if roll < 0.1:
-                self._trade()
+                self._trade(self.chance.choice(self._symbols))
             elif roll < 0.14:
                 self._move_on()
             elif roll < 0.3:
@@ -153,24 +143,23 @@ class Operator:
             self.give("close", {})
         elif day.missing:
             figure = self.chance.choice(["1400", "1400", "0.0001", "1000000000"])
-            missing = " ".join(day.missing)
-            for name, date in re.findall(r"the (\S+) fixing of ([-0-9]+)", missing):
-                self.give("fixing", {"name": name, "date": date, "value": figure})
-            for symbol in re.findall(r"a closing price for (\S+)", missing):
-                self.give("set-price", {"symbol": symbol, "price": figure})
+            for verb, arguments in supplies(self.floor.house, figure):
+                self.give(verb, arguments)
         else:
             self.give("open", {})
+            self._learn(self.floor.do("deliveries"))
 
     def _day_after(self, days):
         today = datetime.date.fromisoformat(self.floor.house.now[:10])
         return str(today + datetime.timedelta(days))
 
-    def _trade(self):
-        series = self.floor.house.series.get(self.chance.choice(self._symbols))
+    def _trade(self, symbol):
+        series = self.floor.house.series.get(symbol)
         if series is not None:
-            ticks = self.chance.choice([1, 1000, 14_000_000 // series.tick, 10**13 // series.tick])
-            limit, quantity = ticks * series.tick / 10_000, self.chance.choice([1, 10, 1000])
-            buyer, seller = self.chance.sample(_TRADERS, 2)
+            usual = series.reference_price or 1000 * series.tick
+            ticks = self.chance.choice([usual, usual, usual, series.tick, 10**13]) // series.tick
+            limit, quantity = ticks * series.tick / 10_000, series.min_quantity * 10
+            buyer, seller = self.chance.sample(self._pair, 2)
             print("trade", buyer, seller, quantity, limit, series.symbol)
             self.floor.sell(seller, quantity + 1, limit, series.symbol)
             self.floor.buy(buyer, quantity, limit, series.symbol)
@@ -187,19 +176,19 @@ class Operator:
         assert not _differing(_state(twin), _state(self.floor.clearing))
 
     def _gather_words(self):
-        config, words = _config(), self.words
+        config, words = whole_config(), self.words
         members = config["equities"]["members"]
-        words["agent"] += [*_TRADERS, *_TRADERS, "BCRA", *members]
-        words["account"] += [*_TRADERS, *_TRADERS, "ALFA-C1", "ANDES-C1", *members]
+        words["agent"] += [*self._pair * 6, *_TRADERS, "BCRA", *members]
+        words["account"] += [*self._pair * 4, f"{self._pair[0]}-C1", "ANDES-C1", *members]
         words["symbol"] += self._symbols
         words["asset"] += [*config["assets"], "ECOPETROL", "ECOPETROL", "ISA"]
-        words["id"] += ["1", "2", "R1"]
+        words["id"] += ["1", "R1"]
         words["calendar"] += config["calendars"]
         words["segment"] += ["1", "3"]
         for symbol in self._symbols:
             terms = config["products"][self.floor.house.series[symbol].product]
             words["name"] += filter(None, [terms.get("fixing"), terms.get("underlying")])
-        words["name"] += sorted(
+        words["name"] += words["name"] * 5 + sorted(
             {each.get("underlying") or "x" for each in config["products"].values()}
         )
 
@@ -274,7 +263,7 @@ class Operator:
     def _changed_config(self):
         """With one figure changed, or one entry gone."""
         for _ in range(20):
-            config = parent = through_json(_config())
+            config = parent = through_json(whole_config())
             key = self.chance.choice(["products", "products", *config])
             while isinstance(parent[key], dict) and parent[key] and self.chance.random() < 0.9:
                 parent, key = parent[key], self.chance.choice(list(parent[key]))
@@ -287,4 +276,4 @@ class Operator:
                 VERBS["apply"](config=config)
                 print("changed", key, "from", str(old)[:60], "to", parent.get(key))
                 return config
-        return _config()
+        return whole_config()

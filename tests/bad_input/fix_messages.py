@@ -14,7 +14,9 @@ from pathlib import Path
 
 import orjson
 
+from bad_input.whole_market import supplies, whole_config
 from clearing.core import Clearing
+from clearing.verbs import VERBS
 from gateway.fix import table
 from gateway.fix.dictionary import DICTIONARIES
 from market import records
@@ -24,10 +26,16 @@ from support.gateway_rig import FIX44, FIXT, Rig, stamp
 
 FOLDER = Path()
 _INPUTS_FOR_A_MARKET = 1500
-_SESSIONS = {"ALFA": FIX44, "OMEGA": FIXT, "DELTA": FIX44}
+_SESSIONS = {"ALFA": FIX44, "OMEGA": FIXT, "DELTA": FIX44, "BOLSA": FIXT, "ANDES": FIX44}
 _ORDER = "11=<ID>|1=<ME>|55=DLR/MAR26|54={}|38=10|40=2|44=<PRICE>|60=<NOW>"
 _SIDES = "552=2|54=1|37=N|1=<ME>|54=2|37=N|453=1|448=OMEGA|447=D|452=1"
 _REPORT = "571=<ID>|487=0|856={}|570=N|55=DLR/MAR26|32=5000|31=<PRICE>|75=20260302|60=<NOW>"
+_BLOCK = f"{_REPORT.format(0)}|828=1|{_SIDES}"
+_ACCEPTANCE = f"{_REPORT.format(2)}|572=<REPORT>|552=1|54=2|37=N|1=<ME>"
+_LOAN = (
+    "571=<ID>|570=N|55=ISA|167=SECLOAN|32=1000|31=2000|75=20260302|60=<NOW>|64=20260320|"
+    "552=2|54=1|37=b|1=ANDES-C1|920=7000.50|54=2|37=s|1=CARIBE"
+)
 _QUOTE = "55=DLR/ABR26|132=1399|133=1401|134=5|135=5"
 _OPTION = "DLR/MAR26 1400 C"
 EXAMPLES = [
@@ -60,9 +68,10 @@ EXAMPLES = [
     ("e", "324=<ID>|55=DLR/MAR26|263=1"),
     ("g", "335=<ID>|263=1"),
     ("AD", "568=<ID>|569=1|263=1|55=DLR/MAR26|580=1|75=20260302"),
-    ("AE", f"{_REPORT.format(0)}|828=1|{_SIDES}"),
-    ("AE", f"{_REPORT.format(0)}|167=REPO|64=20260304|{_SIDES}|920=5"),
-    ("AE", f"{_REPORT.format(2)}|572=<REPORT>|552=1|54=2|37=N|1=<ME>"),
+    ("AE", _BLOCK),
+    ("AE", _BLOCK.replace("828=1", "828=10")),
+    ("AE", _LOAN),
+    ("AE", _ACCEPTANCE),
     ("AN", "710=<ID>|724=0|1=<ME>|581=1|715=20260302|60=<NOW>"),
     ("BB", "909=<ID>|1=<ME>"),
     ("AL", f"710=<ID>|709=1|712=1|1=<ME>|55={_OPTION}|702=1|703=EX|704=1"),
@@ -84,6 +93,9 @@ _VERBS = ["close", "open", "open", "open", "halt", "resume", "resume"]
 class Market:
     def __init__(self):
         self.rig = Rig()
+        self.rig.command("apply", config=whole_config(), date=None, time_s=self.rig.seconds)
+        asset = {"row": 2, "asset": "ISA", "price": "2000", "fluctuation": "15"}
+        self._give("import-equity-assets", rows=[asset])
         self.inputs = []
         self.answers = collections.Counter()
         self._peers = {}
@@ -114,9 +126,12 @@ class Market:
         self.rig.start(json.dumps([len(self.rig.floor), state]))
         self._give("open")
 
-    def _give(self, verb):
-        arguments = {"symbol": None} if verb in ("halt", "resume") else {}
+    def _give(self, verb, /, **given):
+        arguments = VERBS[verb](**given).arguments()
         self.rig.append([records.COMMAND, f"c{len(self.rig.floor)}", "ana", "", verb, arguments])
+        if verb in ("close", "open"):
+            for supply, arguments in supplies(self.rig.cores[0].house, "1400"):
+                self._give(supply, **arguments)
 
     def _send(self, name, kind, body):
         peer = self._peers.get(name)
@@ -154,6 +169,8 @@ class Market:
 
 
 def _middle(details):
+    if details["closing_price"] is not None:
+        return price_text(details["closing_price"] // details["tick"] * details["tick"])
     if details["low_limit"] is None or details["high_limit"] is None:
         return "1400"
     ticks = (details["low_limit"] + details["high_limit"]) // 2 // details["tick"]
@@ -194,9 +211,10 @@ def seeds():
     single = [f"{name} {kind} {body}" for kind, body in EXAMPLES for name in ("ALFA", "OMEGA")]
     crossing = f"ALFA D {_ORDER.format(1)}\nOMEGA D {_ORDER.format(2)}"
     after_an_order = [f"ALFA D {_ORDER.format(1)}\n{each}" for each in single if "<USED>" in each]
-    reported = "ALFA AE {1}\nOMEGA AE {3}".format(*EXAMPLES[-6], *EXAMPLES[-4])
+    reported = f"ALFA AE {_BLOCK}\nOMEGA AE {_ACCEPTANCE}"
+    loans = [f"{name} AE {_LOAN}" for name in ("BOLSA", "ANDES")]
     raw = "ALFA raw 8=FIX.4.4|9=5|35=0|10=163|"
-    return [each.encode() for each in (*single, crossing, *after_an_order, reported, raw)]
+    return [each.encode() for each in (*single, crossing, *after_an_order, reported, *loans, raw)]
 
 
 def mutate(data, seed, mutate_bytes):

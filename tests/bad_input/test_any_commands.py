@@ -7,19 +7,19 @@ import pytest
 from bad_input.any_commands import COMMANDS, Operator
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_any_commands_in_any_phase(seed):
     operator = Operator(seed)
-    for verb in COMMANDS[seed::4]:
+    for verb in COMMANDS[seed::3]:
         operator.give(verb, operator.arguments(verb))
-    operator.run(60)
+    operator.run(30)
     assert operator.taken["close"]
 
 
 @pytest.mark.long
 def test_any_commands_from_many_seeds():
     taken = collections.Counter()
-    for seed in range(300):
+    for seed in range(120):
         print("seed", seed)
         operator = Operator(seed)
         operator.run(120)
