@@ -53,7 +53,7 @@ class Payments:
 @dataclass
 class Bilateral:
     agreements: dict[str, Row] = field(default_factory=dict)
-    """By `pair_of`: a `market.config.model_bilateral.Agreement`, and its status."""
+    """By `pair_of`: a `market.config.model.bilateral.Agreement`, and its status."""
     configured: dict[str, Row] = field(default_factory=dict)
     """Those in the files when they were last applied."""
     giro: list[str] = field(default_factory=list)

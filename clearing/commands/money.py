@@ -15,7 +15,7 @@ from clearing.state.house import House
 from clearing.state.ledger import BANK, PESOS, book
 from clearing.state.members import Account, Agent
 from clearing.state.plain import Row
-from market.config.model_equities import COLOMBIAN_PESOS
+from market.config.model.equities import COLOMBIAN_PESOS
 from market.errors import RuedaError
 from market.units import money_text
 

@@ -14,7 +14,7 @@ from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book
 from market.calendar import Calendar
-from market.config.model_equities import COLOMBIAN_PESOS
+from market.config.model.equities import COLOMBIAN_PESOS
 from market.errors import RuedaError
 
 _NO_FIGURES = (Figures(), Figures())

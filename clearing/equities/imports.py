@@ -6,7 +6,7 @@ from clearing.equities.review import review_segment
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book
-from market.config.model_equities import COLOMBIAN_PESOS
+from market.config.model.equities import COLOMBIAN_PESOS
 from market.errors import RuedaError
 
 

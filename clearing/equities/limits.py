@@ -15,7 +15,7 @@ from clearing.state.amounts import in_units
 from clearing.state.house import House
 from clearing.state.members import Account, Agent
 from market import codes
-from market.config.model_equities import COLOMBIAN_PESOS
+from market.config.model.equities import COLOMBIAN_PESOS
 
 UNPAID_CALL: Final = "equities-call"  # a cause of a block (L9)
 LIMITS: Final = ("intraday", "margin_call")

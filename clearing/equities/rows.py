@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Final, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from market.config.model_values import (
+from market.values import (
     Amount,
     ConflictError,
     Day,

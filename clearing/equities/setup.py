@@ -7,7 +7,7 @@ from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book
 from clearing.state.members import Agent
-from market.config.model_equities import COLOMBIAN_PESOS
+from market.config.model.equities import COLOMBIAN_PESOS
 from market.errors import RuedaError
 
 

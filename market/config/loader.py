@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from market.config.mistakes import Keys, dotted, explain
-from market.config.model import Config
+from market.config.model.whole import Config
 from market.errors import RuedaError
 from market.files.text import read_text
 

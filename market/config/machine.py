@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
-from market.config.model_values import ConflictError, Label, Section
+from market.values import ConflictError, Label, Section
 
 
 def _in_folder(path: Path, info: ValidationInfo) -> Path:

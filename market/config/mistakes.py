@@ -9,8 +9,8 @@ from typing import Any, Final, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from market.config.model import MarketData
-from market.config.model_values import ConflictError
+from market.config.model.whole import MarketData
+from market.values import ConflictError
 
 MAX_SHOWN: Final = 10
 

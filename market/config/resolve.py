@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, model_validator
 
 from market.calendar import FIRST_YEAR, LAST_YEAR, is_weekend
-from market.config.model_values import ConflictError, Day, Name, Section
+from market.values import ConflictError, Day, Name, Section
 
 _YEARS: Final = range(FIRST_YEAR, LAST_YEAR + 1)
 _WEEK_S: Final = 7 * 86_400

@@ -17,8 +17,8 @@ from journal.kafka.cluster import MAX_MESSAGE_BYTES
 from journal.running.data_folder import DataFolder
 from market import records
 from market.config import MarketData
-from market.config.model_agents import Agent
-from market.config.model_values import MAX_AMOUNT
+from market.config.model.agents import Agent
+from market.values import MAX_AMOUNT
 from rueda.api.answers import ApiError
 from rueda.api.arguments import checked_reason
 from rueda.api.pacing import Pacer
@@ -51,7 +51,7 @@ _entries_of("Products in the configuration", MarketData, "products")
 _entries_of("Sessions of an agent", Agent, "sessions")
 
 
-@limit("An amount of money", "market.config.model_values:MAX_AMOUNT")
+@limit("An amount of money", "market.values:MAX_AMOUNT")
 def _(most):
     assert VERBS["deposit"](account="ALFA", amount=most).amount == MAX_AMOUNT
     with pytest.raises(ValidationError, match="less than or equal"):

@@ -10,11 +10,12 @@ from pydantic import Field, model_validator
 
 from market.calendar import Calendar
 from market.config.machine import FixListener, HttpListener, KafkaSettings, Storage
-from market.config.model_agents import Agent, Operator
-from market.config.model_bilateral import Bilateral
-from market.config.model_equities import Equities
-from market.config.model_products import Asset, Product
-from market.config.model_values import (
+from market.config.model.agents import Agent, Operator
+from market.config.model.bilateral import Bilateral
+from market.config.model.equities import Equities
+from market.config.model.products import Asset, Product
+from market.config.resolve import CalendarSource, Days, utc_offsets
+from market.values import (
     Amount,
     ConflictError,
     Label,
@@ -23,7 +24,6 @@ from market.config.model_values import (
     Section,
     TimeOfDay,
 )
-from market.config.resolve import CalendarSource, Days, utc_offsets
 
 PESOS: Final = "ARS"
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Final, Literal
 
 from pydantic import Field
 
-from market.config.model_agents import Agent
-from market.config.model_values import Amount, ConflictError, Name, Section
+from market.config.model.agents import Agent
+from market.values import Amount, ConflictError, Name, Section
 
 COLOMBIAN_PESOS: Final = "COP"
 

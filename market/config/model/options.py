@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from market.config.model_values import ConflictError, Percent, Price, Section
 from market.units import MAX_PERCENT_VOLATILITY
+from market.values import ConflictError, Percent, Price, Section
 
 
 class Options(Section):

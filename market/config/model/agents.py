@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from market.config.model_values import (
+from market.passwords import is_password_hash
+from market.values import (
     Amount,
     ConflictError,
     Cuit,
@@ -16,7 +17,6 @@ from market.config.model_values import (
     TimeOfDay,
     TokenHash,
 )
-from market.passwords import is_password_hash
 
 Network = Annotated[str, AfterValidator(lambda text: str(ip_network(text)))]
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
-from market.config.model_values import (
+from market.values import (
     Amount,
     ConflictError,
     Name,

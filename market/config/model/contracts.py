@@ -5,7 +5,7 @@ from typing import Annotated, Final, Literal, NamedTuple
 
 from pydantic import Field
 
-from market.config.model_values import ConflictError, Name, Percent, Quantity, Section, TimeOfDay
+from market.values import ConflictError, Name, Percent, Quantity, Section, TimeOfDay
 
 FinalPriceRule = Literal[
     "fixing", "fixing-times-dollar", "dollar-over-fixing", "thirty-day-mean", "closing-price"

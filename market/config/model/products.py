@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from market.config.model_bilateral import BilateralTerms, ClosingRule, FinalRule
-from market.config.model_contracts import (
+from market.config.model.bilateral import BilateralTerms, ClosingRule, FinalRule
+from market.config.model.contracts import (
     BAND_RULES,
     BandException,
     BandRule,
@@ -14,8 +14,9 @@ from market.config.model_contracts import (
     FinalPriceRule,
     Spot,
 )
-from market.config.model_options import Options
-from market.config.model_values import (
+from market.config.model.options import Options
+from market.series import CALENDARS_READ, EXPIRY_RULES
+from market.values import (
     Cfi,
     ConflictError,
     Label,
@@ -25,7 +26,6 @@ from market.config.model_values import (
     Quantity,
     Section,
 )
-from market.series import CALENDARS_READ, EXPIRY_RULES
 
 
 class Asset(Section):

@@ -1,4 +1,4 @@
-"""The kinds of value in a configuration, each with its bounds."""
+"""The kinds of value in a configuration or an imported row, each with its bounds."""
 
 import re
 from datetime import date, time

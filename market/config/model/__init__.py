@@ -1,0 +1,1 @@
+"""What a market's configuration may hold: `whole`, and a module for each of its tables."""
