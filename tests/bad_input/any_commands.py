@@ -20,8 +20,8 @@ from clearing.verbs import VERBS
 from clearing.verbs.verb import Command, Query
 from market import records
 from market.errors import RuedaError
-from support.equities import EquitiesFloor, trade
 from support.floor import MONDAY, through_json
+from support.floors.equities import EquitiesFloor, trade
 
 COMMANDS = [name for name, verb in VERBS.items() if issubclass(verb, Command)]
 QUERIES = [name for name, verb in VERBS.items() if issubclass(verb, Query)]

@@ -4,8 +4,8 @@ import functools
 import re
 
 from market.config import MarketData
-from support.equities import equities_config
 from support.floor import sandbox
+from support.floors.equities import equities_config
 
 
 @functools.cache

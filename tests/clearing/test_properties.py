@@ -12,7 +12,7 @@ from clearing.core import Clearing
 from clearing.risk.status import review_all
 from market.errors import RuedaError
 from support.floor import Floor, through_json
-from support.random_floor import (
+from support.floors.random_flow import (
     AGENTS,
     CUPO_CONTRACTS,
     SYMBOLS,

@@ -9,8 +9,8 @@ import pytest
 from market.errors import RuedaError
 from market.series import MONTH_CODES
 from support.floor import APRIL, MARCH, MAY, START_S, Floor, sandbox
+from support.floors.random_flow import sandbox_margin
 from support.needs import reference
-from support.random_floor import sandbox_margin
 
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S

@@ -10,10 +10,10 @@ import pytest
 from aiokafka.admin import AIOKafkaAdminClient
 
 from rueda.broker import Broker, new_cluster_id
+from support.engines.witness import witnessed
 from support.markets import PATIENCE_S, eventually, http_get
 from support.needs import program
 from support.ports import reserve_port
-from support.witness import witnessed
 
 ROUNDS = [1, pytest.param(10, marks=pytest.mark.long)]
 

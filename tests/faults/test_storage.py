@@ -11,8 +11,8 @@ from journal.batch import FLOOR, FORMAT, RULES
 from journal.frames import frame
 from market.records import NEW, TICK
 from rueda.client import DisconnectedError
+from support.engines.witness import witnessed
 from support.markets import PATIENCE_S, rueda
-from support.witness import witnessed
 
 MARCH = "DLR/MAR26"
 

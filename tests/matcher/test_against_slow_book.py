@@ -10,7 +10,7 @@ from market import codes
 from market import records as r
 from matcher.core import Matcher
 from support.decisions import amend, cancel, place
-from support.slow_book import SlowMatcher
+from support.oracles.slow_book import SlowMatcher
 
 TYPES = [None] * 8 + [r.MARKET_ORDER, r.MARKET_TO_LIMIT, r.STOP_ORDER, r.STOP_LIMIT, r.STOP_LIMIT]
 TIMES_IN_FORCE = [r.DAY] * 7 + [r.GOOD_TILL_CANCEL, r.IMMEDIATE_OR_CANCEL, r.FILL_OR_KILL]

@@ -3,9 +3,9 @@
 import pytest
 
 from support.engines.member import Member
+from support.engines.transcript import Wire
 from support.gateway_rig import FIXT
 from support.markets import refusal
-from support.transcript import Wire
 
 DECEMBER = "DLR/DIC26"
 

@@ -17,10 +17,10 @@ from gateway.reports.pacing import MAX_WAITING
 from gateway.requests.quotes import MAX_ENTRIES
 from market import codes
 from market.config import FixListener
-from market.config.model import Limits
+from market.config.model.whole import Limits
 from market.units import PRICE_DECIMALS
+from support.engines.transcript import NEW_SANDBOX, play, stories
 from support.markets import rueda
-from support.transcript import NEW_SANDBOX, play, stories
 
 DOCS = Path(__file__).parents[2] / "docs"
 SPECIFICATION = (DOCS / "fix.md").read_text()

@@ -6,12 +6,12 @@ import subprocess
 import pytest
 
 from support.engines.member import Member, dictionary_settings
+from support.engines.members_day import Day, add_sessions
 from support.engines.stock import ENGINES
+from support.engines.transcript import Wire
 from support.gateway_rig import FIXT, VERSIONS
 from support.markets import rueda
-from support.members_day import Day, add_sessions
 from support.needs import program
-from support.transcript import Wire
 
 
 def run_day(market, folder, engine, version, tls=None, **settings):

@@ -13,7 +13,7 @@ import yaml
 from market.errors import RuedaError
 from rueda.api.caller import Caller
 from rueda.client import Client
-from support.compose import PAGER_PORT, ROOT, Stack
+from support.deployment.compose import PAGER_PORT, ROOT, Stack
 from support.markets import eventually, http_get, refusal, rueda
 
 MARKET = ("clearing", "gateway", "matcher")

@@ -9,7 +9,7 @@ from pathlib import PurePath
 import yaml
 
 from rueda.broker import KAFKA
-from support.compose import ROOT, SERVICES, mounts
+from support.deployment.compose import ROOT, SERVICES, mounts
 from support.needs import program
 
 DEPLOY = ROOT / "deploy"

@@ -8,7 +8,7 @@ import pytest
 from market.errors import RuedaError
 from rueda.api.caller import Caller
 from rueda.broker import Broker
-from support.certificates import self_signed
+from support.deployment.certificates import self_signed
 from support.markets import eventually, rueda
 from support.needs import program
 from support.ports import reserve_port

@@ -9,7 +9,7 @@ import pytest
 import QuantLib as ql  # noqa: N813
 
 from rueda.client import RefusedError
-from support import rates
+from support.oracles import rates
 
 FORWARD = "OCT-DLR/MAR26"
 

@@ -3,8 +3,8 @@
 from bad_input.limits.registry import limit, refused
 from market import records
 from market.units import MAX_PRICE, PRICE_SCALE
-from support.equities import EquitiesFloor, trade
 from support.floor import MARCH, Floor, sandbox
+from support.floors.equities import EquitiesFloor, trade
 from support.gateway_rig import Rig
 
 _BLOCK = (

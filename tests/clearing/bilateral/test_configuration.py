@@ -4,8 +4,8 @@ import pytest
 from pydantic import ValidationError
 
 from market.errors import RuedaError
-from support.bilateral import FORWARD, floor_with
 from support.floor import sandbox, through_json
+from support.floors.bilateral import FORWARD, floor_with
 
 
 def pairs(floor):

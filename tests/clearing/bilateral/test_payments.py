@@ -3,8 +3,16 @@
 import pytest
 
 from market.errors import RuedaError
-from support.bilateral import FORWARD, by_agent, exposure, floor_with, mtm, pay_and_open, status
 from support.floor import START_S, Floor, sandbox
+from support.floors.bilateral import (
+    FORWARD,
+    by_agent,
+    exposure,
+    floor_with,
+    mtm,
+    pay_and_open,
+    status,
+)
 
 PAIR = {"agent": "ALFA", "counterparty": "BETA"}
 

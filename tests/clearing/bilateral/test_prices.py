@@ -8,7 +8,7 @@ from clearing.bilateral.ladders import closing_book
 from clearing.closing_price import Book
 from market import records
 from market.errors import RuedaError
-from support.bilateral import (
+from support.floors.bilateral import (
     FORWARD,
     confirm,
     floor_with,

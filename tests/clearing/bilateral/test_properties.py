@@ -11,8 +11,8 @@ import pytest
 from market import records
 from market.errors import RuedaError
 from matcher.core import Matcher
-from support.bilateral import FORWARD, by_agent, floor_with
 from support.floor import through_json
+from support.floors.bilateral import FORWARD, by_agent, floor_with
 
 AGENTS = ("ALFA", "BETA", "GAMMA", "DELTA", "BCRA")
 SYMBOLS = (FORWARD, "OCT-CER/ABR26")

@@ -11,7 +11,7 @@ from clearing.bilateral import swaps
 from clearing.bilateral.published import MissingFixingError, Published
 from clearing.bilateral.swaps import RESET_RULES, Index, Period
 from market.calendar import Calendar
-from support import rates
+from support.oracles import rates
 
 HOLIDAYS = ["2023-04-06", "2023-04-07", "2023-05-01", "2024-03-28", "2024-03-29", "2024-12-31"]
 CALENDAR = Calendar(HOLIDAYS)

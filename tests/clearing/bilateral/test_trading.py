@@ -4,7 +4,8 @@ import pytest
 
 from market import records
 from market.errors import RuedaError
-from support.bilateral import (
+from support.floor import MONDAY
+from support.floors.bilateral import (
     FORWARD,
     confirm,
     exposure,
@@ -13,7 +14,6 @@ from support.bilateral import (
     report,
     trades_since,
 )
-from support.floor import MONDAY
 
 CONTRACT = 1_400_000  # pesos of notional at the reference price
 PAIR = {"agent": "ALFA", "counterparty": "BETA"}

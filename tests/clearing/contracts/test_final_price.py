@@ -8,8 +8,8 @@ import pytest
 from clearing.contracts import spot
 from clearing.contracts.spot import Print
 from market.errors import RuedaError
-from support import rates
 from support.floor import Floor
+from support.oracles import rates
 
 LAST_DAY = "2026-03-31"
 

@@ -10,7 +10,7 @@ from clearing.equities.files import Spelling, read_rows
 from clearing.equities.rows import AssetLine
 from market.errors import RuedaError
 from rueda.cli import build_app
-from support.equities import SAMPLE
+from support.floors.equities import SAMPLE
 
 HEADER = "account,account_type,kind,asset,side,quantity,price,settles\n"
 ASSETS = "asset,price,fluctuation\nX,2000,15\nY,3000,20\n"

@@ -6,8 +6,8 @@ import pytest
 
 from clearing.core import Clearing
 from market.errors import RuedaError
-from support.equities import MONDAY, TUESDAY, WEDNESDAY, EquitiesFloor, trade
 from support.floor import through_json
+from support.floors.equities import MONDAY, TUESDAY, WEDNESDAY, EquitiesFloor, trade
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 
 from clearing import gauges
 from market.errors import RuedaError
-from support.equities import TUESDAY, EquitiesFloor, equities_config, trade
+from support.floors.equities import TUESDAY, EquitiesFloor, equities_config, trade
 
 
 @pytest.fixture

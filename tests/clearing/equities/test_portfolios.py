@@ -10,7 +10,7 @@ from clearing.equities.files import Spelling
 from clearing.equities.margin import account
 from clearing.equities.margin.terms import Terms
 from market.files.writing import csv_text
-from support import plain_meffcom
+from support.oracles import plain_meffcom
 
 
 @pytest.fixture(scope="module", params=range(5))

@@ -3,8 +3,8 @@
 import pytest
 
 from market.errors import RuedaError
-from support.equities import MONDAY, EquitiesFloor, equities_config, trade
 from support.floor import Floor, sandbox
+from support.floors.equities import MONDAY, EquitiesFloor, equities_config, trade
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import pytest
 
 from support import gateway_rig
-from support.equities import equities_config
+from support.floors.equities import equities_config
 from support.gateway_rig import VERSIONS, Rig
 
 LOAN = "571=L1|570=N|55=X|167=SECLOAN|32=1000|31=2000|75=20260302|60=<NOW>|64=20260304"

@@ -7,7 +7,15 @@ import pytest
 from market import records
 from market.errors import RuedaError
 from support.floor import APRIL, MARCH, Floor, sandbox
-from support.off_screen import accept, at_close, booked, code, held, make_closing_price, report
+from support.floors.off_screen import (
+    accept,
+    at_close,
+    booked,
+    code,
+    held,
+    make_closing_price,
+    report,
+)
 
 BOND = "AL30/MAR26"
 

@@ -4,7 +4,7 @@ import pytest
 
 from market import records
 from support.floor import MARCH, Floor, sandbox
-from support.off_screen import accept, booked, code, held, make_closing_price, report
+from support.floors.off_screen import accept, booked, code, held, make_closing_price, report
 
 
 @pytest.fixture

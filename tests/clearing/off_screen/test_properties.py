@@ -8,8 +8,8 @@ import pytest
 from clearing.core import Clearing
 from market import records
 from support.floor import Floor, price, through_json
-from support.off_screen import accept, at_close, held, report
-from support.random_floor import (
+from support.floors.off_screen import accept, at_close, held, report
+from support.floors.random_flow import (
     AGENTS,
     CUPO_CONTRACTS,
     SYMBOLS,

@@ -5,7 +5,7 @@ import pytest
 from market import records
 from market.errors import RuedaError
 from support.floor import APRIL, MARCH, MAY, Floor
-from support.off_screen import booked, code, held, make_closing_price, report
+from support.floors.off_screen import booked, code, held, make_closing_price, report
 
 SPREAD = "DLR/MAR26/ABR26"
 

@@ -8,7 +8,7 @@ from clearing.options import listing
 from market.errors import RuedaError
 from market.records import GOOD_TILL_CANCEL
 from support.floor import APRIL, MARCH, MAY, Floor, sandbox
-from support.slow_margin import quantlib_value
+from support.oracles.slow_margin import quantlib_value
 
 CALL = f"{MARCH} 1400 C"
 

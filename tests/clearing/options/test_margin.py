@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from support.floor import APRIL, MARCH, MAY, MONDAY, Floor
-from support.slow_margin import slow_margin
+from support.oracles.slow_margin import slow_margin
 
 CALL, PUT = f"{MARCH} 1400 C", f"{MARCH} 1400 P"
 CLOSES = {MARCH: (1400.0, "2026-03-31"), APRIL: (1430.0, "2026-04-30"), MAY: (1459.0, "2026-05-29")}

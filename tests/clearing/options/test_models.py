@@ -8,7 +8,7 @@ import QuantLib as ql  # noqa: N813
 
 from clearing.options import arithmetic
 from clearing.options.models import CALL, MODELS, PUT, Option
-from support.slow_margin import quantlib_value
+from support.oracles.slow_margin import quantlib_value
 
 BLACK, BACHELIER = MODELS["black-76"], MODELS["bachelier"]
 FUTURE = 1400.0

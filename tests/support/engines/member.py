@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 
 from rueda.client import Message
 from support.engines.stock import quickfix_command
+from support.engines.transcript import pairs_of
 from support.markets import PATIENCE_S
-from support.transcript import pairs_of
 
 SOH = "\x01"
 

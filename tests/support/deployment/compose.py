@@ -18,7 +18,7 @@ from support.markets import RUEDA, eventually, rueda
 from support.needs import program
 from support.ports import reserve_port
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 PAGER_PORT = 5001
 """Where deploy/alertmanager sends its webhook."""

@@ -5,7 +5,6 @@ import contextlib
 import itertools
 import random
 import threading
-import time
 
 from support.engines.member import Member, now
 
@@ -20,7 +19,6 @@ class Witness:
         self.member = member
         self.side = side
         self.requests = []
-        self.answer_times = []
         self._answered = set()
         self._read = 0
         self._stopping = threading.Event()
@@ -57,8 +55,6 @@ class Witness:
         fresh = self.member.received[self._read :]
         self._read += len(fresh)
         answers = {message.client_id for message in fresh if message.type in ("8", "9")}
-        if answers - self._answered:
-            self.answer_times.append(time.monotonic())
         self._answered |= answers
         return len(self.requests) - len(self._answered)
 
@@ -104,10 +100,6 @@ class Witnesses:
     def trade(self, requests=100):
         for witness in self.both:
             witness.wait_for_answers(requests)
-
-    def longest_pause_s(self, since):
-        times = [since, *(each for each in self.both[0].answer_times if each > since)]
-        return max(later - earlier for earlier, later in itertools.pairwise(times))
 
 
 @contextlib.contextmanager

@@ -1,0 +1,1 @@
+"""What a deployed market has around it: the compose file, and certificates."""
