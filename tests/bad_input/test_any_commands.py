@@ -7,10 +7,10 @@ import pytest
 from bad_input.any_commands import COMMANDS, Operator
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_commands_in_any_phase(seed):
     operator = Operator(seed)
-    for verb in COMMANDS[seed::3]:
+    for verb in COMMANDS[seed::2]:
         operator.give(verb, operator.arguments(verb))
     operator.run(30)
     assert operator.taken["close"]

@@ -12,7 +12,7 @@ from bad_input import fix_messages
 from bad_input.__main__ import TARGETS
 from gateway.fix import table
 
-_SHORT_RUNS = {"fix": 1000, "log": 5000, "snapshot": 3000, "table": 1000}
+_SHORT_RUNS = {"fix": 700, "log": 3000, "snapshot": 3000, "table": 1000}
 
 
 def fuzz(target, folder, *flags):

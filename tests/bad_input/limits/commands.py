@@ -26,7 +26,9 @@ from support.floor import MONDAY, Floor, sandbox
 
 
 def _rows_of(verb, row):
-    @limit(f"Rows in `{verb}`", bound(VERBS[verb], "rows"))
+    rows = bound(VERBS[verb], "rows")
+
+    @limit(f"Rows in `{verb}`", rows, is_long=rows > 10_000)
     def _(most):
         with pytest.raises(ValidationError, match=f"at most {most} items"):
             VERBS[verb](rows=[row] * (most + 1))
