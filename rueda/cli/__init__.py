@@ -1,4 +1,7 @@
-"""The `rueda` command. Each module holds a few subcommands, and imports what is heavy lazily."""
+"""The `rueda` command. Each module holds a few subcommands; `flags` and `output` serve them all.
+
+May import any other package, and does so inside a command, so that the others start quickly.
+"""
 
 import os
 import sys
@@ -34,8 +37,17 @@ def _rueda(
     """
 
 
-def build_app(*, with_verbs: bool = True) -> typer.Typer:
-    from rueda.cli import contracts, dictionaries, equities, files, loadtest, ops, services, storage
+def build_app(*, with_verbs: bool = True, only_verb: str = "") -> typer.Typer:
+    from rueda.cli import (
+        configuration,
+        contracts,
+        dictionaries,
+        loadtest,
+        margin,
+        ops,
+        services,
+        storage,
+    )
 
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_rueda)
@@ -44,18 +56,21 @@ def build_app(*, with_verbs: bool = True) -> typer.Typer:
         for command in commands:
             app.command(rich_help_panel=title)(command)
 
-    panel("Try it", services.demo, files.init, loadtest.loadtest)
+    panel("Try it", services.demo, configuration.init, loadtest.loadtest)
     panel("Run a market", services.run, *services.single_services(), services.broker)
     panel("Stored data", storage.verify, storage.backup, storage.skip_record)
-    panel("Without a market", files.expiries, contracts.contracts, equities.margin)
-    panel("Without a market", dictionaries.dictionaries, files.hash_password, files.new_token)
-    app.add_typer(ops.build_app(with_verbs=with_verbs), name="ops", rich_help_panel="Run a market")
+    panel("Without a market", contracts.expiries, contracts.contracts, margin.margin)
+    panel("Without a market", dictionaries.dictionaries)
+    panel("Without a market", configuration.hash_password, configuration.new_token)
+    verbs = ops.build_app(with_verbs=with_verbs, only_verb=only_verb)
+    app.add_typer(verbs, name="ops", rich_help_panel="Run a market")
     return app
 
 
 def main() -> None:
+    command, verb, *_ = [*sys.argv[1:], "", ""]
     try:
-        build_app(with_verbs="ops" in sys.argv)()
+        build_app(with_verbs=command == "ops", only_verb=verb)()
     except RuedaError as error:
         sys.exit(f"rueda: {error}")
     except BrokenPipeError:  # as in `rueda ops boletos | head`

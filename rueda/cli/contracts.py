@@ -1,21 +1,25 @@
-"""The commands for the contracts themselves: their terms, and the spot trades behind a fixing."""
+"""The commands that show a market's contracts: their terms, and when they expire."""
 
+import re
 from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from market import series
+from market.calendar import FIRST_YEAR, LAST_YEAR
 from market.errors import RuedaError
-from rueda.cli.files import DateOrder, DecimalMark
-from rueda.cli.ops import AsJson, CommandId, send
+from rueda.cli.flags import AsJson
 from rueda.cli.output import show
+
+_Config = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="By default, the sandbox's configuration.")
+]
 
 
 def contracts(
-    config: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="By default, the sandbox's configuration.")
-    ] = None,
+    config: _Config = None,
     as_json: AsJson = False,
 ) -> None:
     """Print every product's terms, as a page of Markdown.
@@ -32,52 +36,45 @@ def contracts(
         print(page(products), end="")
 
 
-def import_spot(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="The fixing, such as GGAL.")],
-    day: Annotated[str, typer.Argument(metavar="DATE", help="The day, such as 2026-03-31.")],
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, text, a workbook or JSON.")],
-    closes: Annotated[
-        str | None, typer.Option(metavar="HH:MM", help="When that day's spot session ended.")
+def expiries(
+    product: Annotated[str, typer.Argument(metavar="PRODUCT", help="Its code, such as DLR.")],
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="YYYY-MM", help="By default, this month.")
     ] = None,
-    time_column: Annotated[str | None, typer.Option(help="The times' column, by name.")] = None,
-    price_column: Annotated[str | None, typer.Option(help="The prices' column.")] = None,
-    quantity_column: Annotated[str | None, typer.Option(help="The quantities' column.")] = None,
-    date_order: Annotated[DateOrder | None, typer.Option(help="Settles 01/02/2026.")] = None,
-    decimal: Annotated[DecimalMark | None, typer.Option(help="Settles 1.234.")] = None,
-    replace: Annotated[bool, typer.Option("--replace", help="Correct a stored value.")] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Show every row as read, and store nothing.")
-    ] = False,
-    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why, for the audit trail.")] = "",
-    command_id: CommandId = None,
+    last: Annotated[
+        str | None,
+        typer.Option("--to", metavar="YYYY-MM", help="By default, as many months as are listed."),
+    ] = None,
+    config: _Config = None,
     as_json: AsJson = False,
 ) -> None:
-    """Work out a day's fixing from a file of spot trades or index values.
+    """List a product's series and the days on which they expire.
 
-    Example: rueda ops import-spot GGAL 2026-03-31 trades.csv
+    Example: rueda expiries DLR --from 2026-01 --to 2026-12
     """
-    from clearing.contracts.spot import clock_text
-    from clearing.verbs.contracts import MAX_SPOT_ROWS
-    from market.files.spot import Choices, read_spot
+    from market.config import load_config, sandbox_folder
 
-    choices = Choices(time_column, price_column, quantity_column, date_order, decimal)
-    spot = read_spot(file, name, _date(day), choices)
-    if len(spot.rows) > MAX_SPOT_ROWS:
-        raise RuedaError(f"{file}: has over {MAX_SPOT_ROWS:,} rows of {day}; keep the last hours")
-    rows = [row.plain() for row in spot.rows]
-    if dry_run:
-        read = [
-            {"time": clock_text(ms), "price": price, "quantity": size} for ms, price, size in rows
-        ]
-        show(read, as_json=as_json)
-        return
-    options = {"closes": closes, "utc_offset_s": spot.utc_offset_s, "replace": replace}
-    arguments = {"name": name, "date": day, "rows": rows, **options}
-    show(send("import-spot", arguments, reason=reason, command_id=command_id), as_json=as_json)
+    market = load_config(config or sandbox_folder()).resolved()
+    code = product if product in market.products else product.upper()
+    if code not in market.products:
+        raise RuedaError(f"no product is {product!r}; there are: {', '.join(market.products)}")
+    terms = market.products[code]
+    month = _month(first or f"{date.today():%Y-%m}", "--from")
+    listed_to = min(month.plus(terms.months - 1), series.Month(LAST_YEAR, 12))
+    end = _month(last, "--to") if last else listed_to
+    if end < month:
+        raise RuedaError("--to is earlier than --from")
+    calendars, rows = market.calendars_of(terms), []
+    while month <= end:
+        listed = series.LISTING_RULES[terms.listing_rule](code, terms.expiry_rule, month, calendars)
+        rows += [{"symbol": symbol, "expiry": expiry.isoformat()} for symbol, expiry in listed]
+        month = month.plus(1)
+    show(rows, as_json=as_json)
 
 
-def _date(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise RuedaError(f"{text!r} is not a date such as 2026-03-31") from None
+def _month(text: str, flag: str) -> series.Month:
+
+    found = re.fullmatch(r"([0-9]{4})-(0?[1-9]|1[0-2])", text)
+    if not found or not FIRST_YEAR <= int(found[1]) <= LAST_YEAR:
+        raise RuedaError(f"{flag} {text!r} is not a month from {FIRST_YEAR}-01 to {LAST_YEAR}-12")
+    return series.Month(int(found[1]), int(found[2]))

@@ -1,13 +1,13 @@
 """The command that puts a market, or a matcher alone, under load."""
 
 import math
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
 from market.errors import RuedaError
+from rueda.cli.flags import host_and_port
 from rueda.cli.output import show
 
 if TYPE_CHECKING:
@@ -135,7 +135,7 @@ def loadtest(
     weights = parse_mix(mix)
     names = [f"LOAD{n:03d}" for n in range(1, agents + 1)] if agents else agent or ["OMEGA"]
     traders = [sandbox_trader(name) for name in dict.fromkeys(names)]
-    port = None if fix is None else FixPort(*_address(fix), password, comp_id)
+    port = None if fix is None else FixPort(*host_and_port(fix, "--fix"), password, comp_id)
     plan = Plan(traders, port, kafka, timeout, max_refused)
     instruments = choose_instruments(plan, symbol or [], series, price, tick)
     flow: Flow
@@ -193,10 +193,3 @@ def _check_finite(*numbers: float | None) -> None:
     for number in numbers:
         if number is not None and not math.isfinite(number):
             raise RuedaError(f"{number} is not a number that a load test can use")
-
-
-def _address(text: str) -> tuple[str, int]:
-    found = re.fullmatch(r"(?:\[([0-9A-Fa-f:]+)\]|([\w.-]{1,253})):([0-9]{1,5})", text, re.ASCII)
-    if not found or not 0 < int(found[3]) < 65_536:
-        raise RuedaError(f"--fix takes HOST:PORT, such as 127.0.0.1:9876, not {text!r}")
-    return found[1] or found[2], int(found[3])

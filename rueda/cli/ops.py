@@ -3,54 +3,18 @@
 import inspect
 import types
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Union, get_args, get_origin
 
 import typer
 
 from rueda.api.caller import Caller
+from rueda.cli.flags import AsCsv, AsJson, CommandId, Reason
 from rueda.cli.output import show, show_csv
 
 if TYPE_CHECKING:
     from pydantic.fields import FieldInfo
 
     from clearing.verbs.verb import Verb
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
-_REASON = typer.Option("--reason", metavar="TEXT", help="Why, for the audit trail.")
-CommandId = Annotated[
-    str | None,
-    typer.Option("--id", help="A command repeated with the same id takes effect only once."),
-]
-
-
-def send(
-    verb: str, arguments: dict[str, Any], *, reason: str = "", command_id: str | None = None
-) -> Any:
-    return Caller.from_environment().command(verb, arguments, reason, command_id)
-
-
-def apply(
-    folder: Annotated[
-        Path | None, typer.Argument(metavar="DIR", help="The configuration's folder.")
-    ] = None,
-    config: Annotated[Path | None, typer.Option(hidden=True)] = None,
-    reason: Annotated[str, _REASON] = "",
-    command_id: CommandId = None,
-    as_json: AsJson = False,
-) -> None:
-    """Load changed configuration files into the running market.
-
-    Example: rueda ops apply market --reason "new agent"
-    """
-    from market.config import load_config
-
-    folder = folder or config
-    if folder is None:
-        raise typer.BadParameter("give the configuration's folder", param_hint="DIR")
-    arguments = {"config": load_config(folder).market_data()}
-    show(send("apply", arguments, reason=reason, command_id=command_id), as_json=as_json)
 
 
 def _ops() -> None:
@@ -60,28 +24,22 @@ def _ops() -> None:
     """
 
 
-def build_app(*, with_verbs: bool) -> typer.Typer:
+def build_app(*, with_verbs: bool, only_verb: str) -> typer.Typer:
+    """Making every verb's subcommand takes longer than most commands do, hence `only_verb`."""
     app = typer.Typer(no_args_is_help=True)
     app.callback()(_ops)
     if with_verbs:
         from clearing.verbs.verb import Command
         from rueda.api.catalogue import VERBS
-        from rueda.cli import equities
-        from rueda.cli.contracts import import_spot
-        from rueda.cli.files import import_fixings
+        from rueda.cli import imports
 
-        reads_files: dict[str, Callable[..., None]] = {
-            "apply": apply,
-            "import-fixings": import_fixings,
-            **equities.imports(),
-            "import-spot": import_spot,
-        }
-        for name, verb in VERBS.items():
+        reads_files = imports.subcommands()
+        for name in [only_verb] if only_verb in VERBS else list(VERBS):
             app.command(
                 name,
-                rich_help_panel="Commands" if issubclass(verb, Command) else "Queries",
+                rich_help_panel="Commands" if issubclass(VERBS[name], Command) else "Queries",
                 context_settings={"ignore_unknown_options": True},  # so that -37.63 is a price
-            )(reads_files.get(name) or _subcommand(verb))
+            )(reads_files.get(name) or _subcommand(VERBS[name]))
     return app
 
 
@@ -92,7 +50,7 @@ def _subcommand(verb: "type[Verb]") -> Callable[..., None]:
         arguments = {name: value for name, value in given.items() if value not in (None, [])}
         if issubclass(verb, Command):
             reason, command_id = arguments.pop("reason"), arguments.pop("command_id", None)
-            result = send(verb.verb, arguments, reason=reason, command_id=command_id)
+            result = Caller.from_environment().command(verb.verb, arguments, reason, command_id)
         else:
             result = Caller.from_environment().query(verb.verb, arguments)
         if as_csv:
@@ -105,7 +63,7 @@ def _subcommand(verb: "type[Verb]") -> Callable[..., None]:
     parameters = [_from_field(name, fields[name], name in verb.positional) for name in names]
     if issubclass(verb, Command):
         reason = inspect.Parameter.empty if verb.needs_reason else ""
-        parameters.append(_parameter("reason", Annotated[str, _REASON], reason))
+        parameters.append(_parameter("reason", Reason, reason))
         parameters.append(_parameter("command_id", CommandId, None))
     else:
         parameters.append(_parameter("as_csv", AsCsv, False))

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from market.errors import RuedaError
+from rueda.cli.flags import Data, Kafka, TopicPrefix, host_and_port
 
 
 class LogFormat(enum.StrEnum):
@@ -16,13 +17,6 @@ class LogFormat(enum.StrEnum):
     JSON = "json"
 
 
-Kafka = Annotated[
-    str | None, typer.Option(metavar="HOST:PORT", help="The Kafka brokers that hold the logs.")
-]
-TopicPrefix = Annotated[
-    str, typer.Option(help="The topics are PREFIX.floor and PREFIX.orders.", metavar="PREFIX")
-]
-Data = Annotated[Path, typer.Option(metavar="DIR", help="The market's data folder.")]
 FixPort = Annotated[
     int | None, typer.Option(min=0, max=65535, help="The FIX port.", show_default="9876")
 ]
@@ -148,7 +142,7 @@ def demo(
     if connect is None:
         run_demo(seconds, fix_port, http_port, date.date() if date else None)
     else:
-        run_agents(connect, seconds)
+        run_agents(*host_and_port(connect, "--connect"), seconds)
 
 
 def broker(

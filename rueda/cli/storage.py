@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from rueda.cli.services import Data, Kafka, TopicPrefix
+from market.errors import RuedaError
+from rueda.cli.flags import Data, Kafka, TopicPrefix
 
 
 class CoreName(enum.StrEnum):
@@ -70,7 +71,6 @@ def skip_record(
     Example: rueda skip-record clearing 18234 --data data
     """
     from journal.running.data_folder import DataFolder
-    from market.errors import RuedaError
 
     if not (data / service).is_dir():
         raise RuedaError(f"{data} has no data of {service}'s")

@@ -16,7 +16,6 @@ import uvloop
 
 from market.calendar import Calendar
 from market.config import Config, load_config, sandbox_folder
-from market.errors import RuedaError
 from market.series import listing
 from rueda.api.caller import Caller
 from rueda.client import Client
@@ -64,11 +63,8 @@ def run_demo(
         run_until_signalled(host, lambda: _perform(host, Dollar(_symbols(config, day)), seconds))
 
 
-def run_agents(address: str, seconds: float | None) -> None:
+def run_agents(host: str, port: int, seconds: float | None) -> None:
     """Only the simulated agents, on their usual sessions of a sandbox that is running."""
-    host, _, port = address.rpartition(":")
-    if not (host and port.isdecimal()):
-        raise RuedaError(f"--connect takes HOST:PORT, not {address!r}")
     today = date.fromisoformat(Caller.from_environment().query("status")["date"])
     dollar = Dollar(_symbols(load_config(sandbox_folder()), today))
 
@@ -76,7 +72,7 @@ def run_agents(address: str, seconds: float | None) -> None:
         async with contextlib.AsyncExitStack() as stack:
             clients = {
                 agent: await stack.enter_async_context(
-                    Client(agent, SANDBOX_SECRET, host=host, port=int(port))
+                    Client(agent, SANDBOX_SECRET, host=host, port=port)
                 )
                 for agent in MAKERS + TAKERS
             }

@@ -1,34 +1,15 @@
-"""The equities segment's commands that read files: `rueda margin`, and the imports."""
+"""`rueda margin`: the equities segment's margin on a file, with no running market."""
 
-import enum
 import gc
-import inspect
-from collections.abc import Callable
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from market.errors import RuedaError
-from rueda.cli.files import DateOrder, DecimalMark
-from rueda.cli.ops import AsCsv, AsJson, CommandId, send
+from rueda.cli.flags import AsCsv, AsJson, Dates, Decimals, Percents
 from rueda.cli.output import show, show_csv
-
-if TYPE_CHECKING:
-    from clearing.verbs.equities import ImportRows
-
-
-class PercentCells(enum.StrEnum):
-    POINTS = "points"
-    FRACTION = "fraction"
-
-
-_DateOrder = Annotated[DateOrder | None, typer.Option(help="Settles 01/02/2026.")]
-_DecimalMark = Annotated[DecimalMark | None, typer.Option(help="Settles 1.234.")]
-_Percent = Annotated[
-    PercentCells | None, typer.Option(help="Whether 15% is held as 15 (points) or as 0.15.")
-]
 
 
 def margin(
@@ -62,9 +43,9 @@ def margin(
     intraday: Annotated[
         bool, typer.Option("--intraday", help="Add intraday risk and the margin-call figure.")
     ] = False,
-    date_order: _DateOrder = None,
-    decimal: _DecimalMark = None,
-    percent: _Percent = None,
+    date_order: Dates = None,
+    decimal: Decimals = None,
+    percent: Percents = None,
     as_csv: AsCsv = False,
     as_json: AsJson = False,
 ) -> None:
@@ -102,39 +83,3 @@ def _session(text: str) -> date:
             f"--date {text!r} is not one date from {FIRST_YEAR} to {LAST_YEAR}; write YYYY-MM-DD"
         )
     return days.pop()
-
-
-def imports() -> dict[str, Callable[..., None]]:
-    """By verb: its subcommand, which reads the rows from a file."""
-    from clearing.verbs.equities import ImportRows
-
-    return {verb.verb: _import(verb) for verb in ImportRows.__subclasses__()}
-
-
-def _import(verb: "type[ImportRows]") -> Callable[..., None]:
-    def run(
-        file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, text or a workbook.")],
-        date_order: _DateOrder = None,
-        decimal: _DecimalMark = None,
-        percent: _Percent = None,
-        dry_run: Annotated[
-            bool, typer.Option("--dry-run", help="Show every row as read, and send nothing.")
-        ] = False,
-        reason: Annotated[str, typer.Option(metavar="TEXT", help="Why, for the audit trail.")] = "",
-        command_id: CommandId = None,
-        as_json: AsJson = False,
-    ) -> None:
-        from clearing.equities.files import Spelling, naming, read_rows
-
-        rows = read_rows(file, verb.line, Spelling(date_order, decimal, percent))
-        if dry_run:
-            show(rows, as_json=as_json)
-            return
-        with naming(file):
-            result = send(verb.verb, {"rows": rows}, reason=reason, command_id=command_id)
-        show(result, as_json=as_json)
-
-    columns = ", ".join(name for name, each in verb.line.model_fields.items() if each.is_required())
-    example = f"Example: rueda ops {verb.verb} {verb.example}"
-    run.__doc__ = f"{inspect.getdoc(verb)}\n\nColumns, at least: {columns}.\n\n{example}"
-    return run
