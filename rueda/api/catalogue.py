@@ -2,7 +2,7 @@
 
 from clearing import verbs
 from clearing.verbs.verb import Verb
-from rueda.api.views import VIEWS
+from rueda.api.views.verbs import VIEWS
 
 VERBS: dict[str, type[Verb]] = {**verbs.VERBS, **VIEWS}
 

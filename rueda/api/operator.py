@@ -17,10 +17,10 @@ from rueda.api import arguments
 from rueda.api.answers import ApiError, json_answer
 from rueda.api.caller import ID_HEADER, ID_PATTERN
 from rueda.api.catalogue import VERBS
-from rueda.api.gateways import Gateways
 from rueda.api.pacing import Pacer
 from rueda.api.queries import Queries
-from rueda.api.views import View
+from rueda.api.views.gateways import Gateways
+from rueda.api.views.verbs import View
 
 ANSWER_TIMEOUT_S: Final = 60
 

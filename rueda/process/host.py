@@ -24,7 +24,7 @@ from journal.segments import Segments
 from market.config import Config
 from market.errors import RuedaError
 from matcher.service import MatcherService
-from rueda.api.server import HttpServer
+from rueda.process.http_server import HttpServer
 from rueda.process.options import (
     CLEARING,
     GATEWAY,

@@ -13,7 +13,7 @@ from journal.metrics import Histogram
 from market.errors import RuedaError
 from rueda.api import pacing, queries
 from rueda.api.answers import ApiError
-from rueda.api.latency import RecentLatency
+from rueda.api.views.latency import RecentLatency
 
 
 async def test_after_long_work_the_next_query_waits_nine_times_as_long():

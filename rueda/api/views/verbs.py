@@ -10,7 +10,7 @@ from clearing.verbs.verb import Verb
 from market.errors import RuedaError
 
 if TYPE_CHECKING:
-    from rueda.api.gateways import Gateways, LocalGateway
+    from rueda.api.views.gateways import Gateways, LocalGateway
 
 Rows = list[dict[str, Any]]
 

@@ -21,9 +21,9 @@ from gateway.service import GatewayService
 from market.errors import RuedaError
 from rueda.api.answers import ApiError, json_answer
 from rueda.api.arguments import bearer_token, read_body, unauthorized, validated
-from rueda.api.latency import RecentLatency
 from rueda.api.pacing import Pacer
-from rueda.api.views import VIEWS, Rows, View
+from rueda.api.views.latency import RecentLatency
+from rueda.api.views.verbs import VIEWS, Rows, View
 
 _TIMEOUT: Final = aiohttp.ClientTimeout(total=60, sock_connect=2)
 

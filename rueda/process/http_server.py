@@ -19,10 +19,10 @@ from market.errors import RuedaError
 from rueda.api import guards
 from rueda.api.answers import errors_as_json
 from rueda.api.arguments import MAX_BODY_BYTES, MAX_URL_BYTES
-from rueda.api.gateways import Gateways, LocalGateway
 from rueda.api.operator import OperatorApi
 from rueda.api.pacing import Pacer
 from rueda.api.pages import Pages
+from rueda.api.views.gateways import Gateways, LocalGateway
 from rueda.process.options import SANDBOX_SECRET
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""What only a gateway knows: the `verbs` that ask, and how they reach the `gateways`."""
