@@ -1,5 +1,6 @@
 """The market and its agents as they stand, in rows for the operator. Nothing here changes them."""
 
+from clearing.bilateral.payments import owed_by
 from clearing.day.schedule import next_step
 from clearing.day.session import phase_of
 from clearing.risk import collateral
@@ -26,8 +27,10 @@ _TIMES_IN_FORCE = {
 
 
 def why_held(house: House) -> str:
+    day = house.day
+    part = "bilateral settlement" if day.settled else "settlement"
     return (
-        f"the settlement of {house.day.date} is held for {', '.join(house.day.missing)}; "
+        f"the {part} of {day.date} is held for {', '.join(day.missing)}; "
         "it runs once `set-price` or `fixing` has supplied what is missing"
     )
 
@@ -87,6 +90,7 @@ def agent_summary(house: House, agent: Agent) -> Row:
         "margin_call": money_text(dues.margin_calls),
         "fund_call": money_text(dues.fund_calls),
         "extraordinary_call": money_text(collateral.called(house, agent, ledger.EXTRAORDINARY)),
+        "bilateral_due": money_text(owed_by(house, agent.name)),
         "initial_guarantee": money_text(collateral.lodged(house, ledger.INITIAL, agent.name)),
         "fund_2": money_text(collateral.lodged(house, ledger.FUND_2, agent.name)),
     }

@@ -143,7 +143,11 @@ ALARMS: Final[dict[str, Callable[[House, str], None]]] = {
 def ring_due_alarm(house: House, next_step_at: str) -> bool:
     """False if none is due before the day's next step."""
     alarms = house.bilateral.alarms
-    if not alarms or alarms[0][0] > house.now or alarms[0][0] >= next_step_at:
+    if not alarms or alarms[0][0] > house.now:
+        return False
+    # Once it has settled, this market keeps the day's hours even if the other is held.
+    runs_ahead = house.day.bilateral_settled and house.now[:10] == house.day.date
+    if alarms[0][0] >= next_step_at and not runs_ahead:
         return False
     when, name = alarms.pop(0)
     ALARMS[name](house, when)

@@ -15,12 +15,21 @@ from market.units import nearest, to_price
 
 
 def prepare(house: House) -> Valuation:
-    """P8: whatever it lacks holds up the settlement."""
+    """P8: whatever it lacks holds up this market's settlement."""
     valuation, day = value_day(house), house.day
     day.missing += valuation.missing
     lacking = [*day.missing_fixings, *filter(None, valuation.missing.values())]
     day.missing_fixings = list(dict.fromkeys(lacking))
     return valuation
+
+
+def awaiting_valuation(house: House) -> set[str]:
+    """The agents, Liquidadores included, whose result in this market is not yet known."""
+    if house.day.bilateral_settled:
+        return set()
+    state = house.bilateral
+    parties = {deal[side] for deal in state.deals.values() for side in ("buyer", "seller")}
+    return parties | {settler for name, settler in state.settlers.items() if name in parties}
 
 
 def settle(house: House, valuation: Valuation) -> dict[tuple[str, str], int]:

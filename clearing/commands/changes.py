@@ -37,7 +37,7 @@ def summary(old: Row, new: Row) -> list[str]:
 def _describe(path: str, old: Any, new: Any) -> str:
     if isinstance(old, dict) or isinstance(new, dict):
         return f"{path}: {'added' if old is None else 'removed'}"
-    if isinstance(new, list) or path.endswith("_hash"):
+    if isinstance(old, list) or isinstance(new, list) or path.endswith("_hash"):
         return f"{path}: changed"
     key = path.rpartition(".")[2]
     opening = key in _OPENING_BALANCES or (key == "initial_guarantee" and path.startswith("agents"))

@@ -13,12 +13,13 @@ from market.units import price_text, to_price
 
 MAX_FIXING_NAMES: Final = 1000
 _CONFLICTS_SHOWN: Final = 5
+_FIXING_KEYS: Final = ("fixing", "offer_fixing", "dollar_fixing", "fallback_fixing")
 
 
 def set_price(house: House, arguments: Row) -> Row:
     series = house.series_named(arguments["symbol"])
     price = to_price(Decimal(arguments["price"]))
-    if house.day.settled:
+    if house.day.settled if series.bilateral is None else house.day.bilateral_settled:
         raise RuedaError("the last close is settled: a price can be set once the market opens")
     if series.option is not None and series.expiry <= house.day.date:
         raise RuedaError(f"it expires today at its intrinsic value; set that of {series.maturity}")
@@ -54,6 +55,7 @@ def _store(house: House, name: str, rows: list[Row], replace: bool) -> int:
     """All of them or none. Returns how many were not already there."""
     if name not in house.fixings and len(house.fixings) >= MAX_FIXING_NAMES:
         raise RuedaError(f"there are {MAX_FIXING_NAMES:,} named fixings already")
+    _check_spelling(house, name)
     stored = house.fixings.get(name, {})
     read: dict[str, str] = {}
     conflicts = []
@@ -73,6 +75,20 @@ def _store(house: House, name: str, rows: list[Row], replace: bool) -> int:
     house.fixings[name] = stored | read
     review_all(house)
     return sum(stored.get(day) != value for day, value in read.items())
+
+
+def _check_spelling(house: House, name: str) -> None:
+    """Values stored as `a3500` or `A-3500` would be read by nothing, and nobody would know."""
+    products = house.config["products"].values()
+    read = [product[key] for product in products for key in _FIXING_KEYS if product[key]]
+    if name not in read:
+        for known in read:
+            if _bare(known) == _bare(name):
+                raise RuedaError(f"no product reads the fixing {name}; did you mean {known}?")
+
+
+def _bare(name: str) -> str:
+    return "".join(filter(str.isalnum, name.upper()))
 
 
 def _prices_a_product(house: House, name: str) -> bool:

@@ -1,6 +1,6 @@
 """Which series are listed, when they expire, and their price bands (T3, T4)."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -194,8 +194,8 @@ def delist(house: House, gone: list[Series]) -> None:
                 cupo.nets.pop(series.symbol, None)
 
 
-def expire(house: House) -> None:
-    gone = [series for series in house.series.values() if series.expiry <= house.day.date]
+def expire(house: House, settled: Iterable[Series]) -> None:
+    gone = [series for series in settled if series.expiry <= house.day.date]
     delist(house, gone)
     house.day.expired = [
         *house.day.expired,

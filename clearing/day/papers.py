@@ -92,25 +92,28 @@ def file_boletos(house: House, trade: Trade) -> None:
         house.file("boleto", boleto["agent"], boleto)
 
 
-def file_day(house: House, prices: dict[str, ClosingPrice]) -> None:
-    """Called before the series take their new closing prices."""
-    traded: dict[str, list[Trade]] = {symbol: [] for symbol in house.series}
-    for trade in house.trades:
+def file_day(
+    house: House, listed: dict[str, Series], trades: list[Trade], prices: dict[str, ClosingPrice]
+) -> None:
+    """Of one market's series, before they take their new closing prices."""
+    traded: dict[str, list[Trade]] = {symbol: [] for symbol in listed}
+    for trade in trades:
         file_boletos(house, trade)
         if trade.kind == "screen" or trade.kind in _VOLUMES:
             traded[trade.symbol].append(trade)
-    house.day.last_prices = []
-    for series in sorted(house.series.values(), key=lambda each: (each.product, each.expiry)):
+    day = house.day
+    day.last_prices = [row for row in day.last_prices if row["date"] == day.date]
+    for series in sorted(listed.values(), key=lambda each: (each.product, each.expiry)):
         closing = prices.get(series.symbol)
         if closing is not None:
             row = {
-                "date": house.day.date,
+                "date": day.date,
                 "symbol": series.symbol,
                 "price": quoted(closing.price, series.tick),
                 "rule": closing.rule,
                 "inputs": closing.inputs,
             }
-            house.day.last_prices.append(row)
+            day.last_prices.append(row)
             house.file("price", "", row)
         if closing is not None or traded[series.symbol]:
             house.file("bulletin", "", _bulletin_line(series, traded[series.symbol], closing))

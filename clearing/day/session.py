@@ -32,7 +32,7 @@ def announce_phase(house: House) -> None:
 
 def open_market(house: House) -> None:
     day = house.day
-    day.closed = day.settled = False
+    day.closed = day.settled = day.bilateral_settled = False
     announce_phase(house)
     _forget_yesterday(house)
     list_series(house, date.fromisoformat(day.date))

@@ -2,12 +2,10 @@
 
 from clearing.at_close.cross import cross
 from clearing.bilateral import settlement as bilateral
-from clearing.bilateral.papers import statement_part
 from clearing.closing_price import ClosingPrice
 from clearing.contracts import adjustments, currency, delivery
-from clearing.day import listing, papers
+from clearing.day import listing, papers, statements
 from clearing.day.prices import note_what_is_missing, screen_trades, todays_prices
-from clearing.day.session import describe
 from clearing.equities import day as equities
 from clearing.options.closing import take_marks
 from clearing.options.exercise import exercise_expiring
@@ -15,8 +13,6 @@ from clearing.options.listing import delist_idle
 from clearing.reported.waiting import lapse_reports
 from clearing.risk.collateral import (
     debit_of,
-    dues_of,
-    margin_call,
     revalue,
     square,
     unsettled,
@@ -25,70 +21,95 @@ from clearing.risk.collateral import (
 from clearing.risk.status import review_all
 from clearing.spreads.listing import delist_idle_spreads
 from clearing.state import ledger
-from clearing.state.amounts import dollars, quoted
+from clearing.state.amounts import quoted
 from clearing.state.exposure import Holding
 from clearing.state.house import House
 from clearing.state.ledger import book
 from clearing.state.members import Account, Agent
-from market import codes
+from clearing.state.series import Series
 from market.records import INTEREST
 from market.units import PRICE_SCALE, money_text, price_text
 
 
 def settle(house: House) -> None:
-    """Runs whole or, if a price is missing, not at all."""
-    day = house.day
+    """Each market settles whole or, if it lacks a price, not at all. Neither awaits the other."""
     lapse_reports(house)
+    guaranteed = not house.day.settled and _settle_guaranteed(house)
+    if not house.day.bilateral_settled:
+        _settle_bilateral(house)
+    statements.issue(house)
+    if guaranteed:
+        statements.announce_dues(house)
+        equities.file_statements(house)
+
+
+def _settle_guaranteed(house: House) -> bool:
+    """False if it is held."""
+    day = house.day
     prices = todays_prices(house)
     note_what_is_missing(house, prices)
-    valuation = bilateral.prepare(house)
     if day.missing:
-        return
+        return False
 
-    between_agents = bilateral.settle(house, valuation)
-    prices |= valuation.prices
     cross(house, prices)
     exercise_expiring(house, prices)
     take_marks(house, prices, screen_trades(house))
-    papers.file_day(house, prices)
-    day.settled = True
-    _take_prices(house, prices)
+    listed = {symbol: each for symbol, each in house.series.items() if each.bilateral is None}
+    day.settled, day.books = True, {}
+    currency.take_rates(house)
+    _take_prices(house, listed, prices)
+    listing.refresh(house, priced=prices)
     adjustments.make_payments(house)
     _oblige_deliveries(house, prices)
-    mtm = {
-        name: _settle_account(house, each, prices, between_agents)
-        for name, each in house.accounts.items()
-    }
+    for agent in house.agents.values():
+        day.statements_due[agent.name] = {
+            name: _settle_account(house, each, prices) for name, each in agent.accounts.items()
+        }
     residue = house.ledger.balance(ledger.VARIATION)
     house.post("rounding", "", ledger.VARIATION, ledger.ROUNDING, residue)
-    listing.expire(house)
+    listing.expire(house, listed.values())
     delist_idle(house)
     delist_idle_spreads(house)
     adjustments.adjust_series(house)
-    day.books, day.set_prices, house.trades = {}, {}, []
 
     for agent in house.agents.values():
         if agent.terms["auto_debit"]:
             _debit_free_pesos(house, agent)
     review_all(house)
+    return True
+
+
+def _settle_bilateral(house: House) -> None:
+    """The house pays nothing here: the results only show on each account's papers."""
+    valuation = bilateral.prepare(house)
+    if valuation.missing:
+        return
+
+    results, prices = bilateral.settle(house, valuation), valuation.prices
+    listed = {symbol: each for symbol, each in house.series.items() if each.bilateral is not None}
+    house.day.bilateral_settled = True
+    _take_prices(house, listed, prices)
+    listing.derive_all(house, priced=prices)
+    listing.enforce_bands(house)
+    for account in house.accounts.values():
+        for symbol, holding in account.holdings.items():
+            if symbol in listed and _is_to_be_marked(holding):
+                shown = results.get((account.name, symbol), 0)
+                _mark_to_market(house, holding, prices.get(symbol), shown)
+    listing.expire(house, listed.values())
     bilateral.call_collateral(house)
-    for agent in house.agents.values():
-        _issue_statement(house, agent, mtm)
-    equities.file_statements(house)
 
 
-def _settle_account(
-    house: House,
-    account: Account,
-    prices: dict[str, ClosingPrice],
-    between_agents: dict[tuple[str, str], int],
-) -> int:
-    """What the house pays it. Its bilateral results only show on its papers."""
+def _is_to_be_marked(holding: Holding) -> bool:
+    return bool(holding.position or holding.cost or holding.bought or holding.sold)
+
+
+def _settle_account(house: House, account: Account, prices: dict[str, ClosingPrice]) -> int:
+    """What the house pays it."""
     total = account.exposure = 0
     for symbol, holding in account.holdings.items():
-        if holding.position or holding.cost or holding.bought or holding.sold:
-            shown = between_agents.get((account.name, symbol), 0)
-            total += _mark_to_market(house, holding, prices.get(symbol), shown)
+        if holding.series.bilateral is None and _is_to_be_marked(holding):
+            total += _mark_to_market(house, holding, prices.get(symbol))
             if holding.series.notional_cents:
                 account.exposure += holding.position_margin
     target = book(ledger.SETTLEMENT, account.name)
@@ -97,7 +118,7 @@ def _settle_account(
 
 
 def _mark_to_market(
-    house: House, holding: Holding, closing: ClosingPrice | None, bilateral_mtm: int
+    house: House, holding: Holding, closing: ClosingPrice | None, bilateral_mtm: int = 0
 ) -> int:
     """Only a flat holding can have no price, and its result needs none."""
     series, account = holding.series, holding.account
@@ -125,19 +146,22 @@ def _mark_to_market(
     return mtm
 
 
-def _take_prices(house: House, prices: dict[str, ClosingPrice]) -> None:
-    """Before the mark to market, which needs today's rate, and works out tomorrow's margin."""
-    currency.take_rates(house)
-    for trade in house.trades:
+def _take_prices(house: House, listed: dict[str, Series], prices: dict[str, ClosingPrice]) -> None:
+    """File one market's day and clear it away. The mark to market then finds the new prices."""
+    day = house.day
+    trades = [trade for trade in house.trades if trade.symbol in listed]
+    papers.file_day(house, listed, trades, prices)
+    house.trades = [trade for trade in house.trades if trade.symbol not in listed]
+    day.set_prices = {key: price for key, price in day.set_prices.items() if key not in listed}
+    for trade in trades:
         if trade.kind == "screen":
-            house.series[trade.symbol].last_traded = house.day.date
+            listed[trade.symbol].last_traded = day.date
     for symbol, closing in prices.items():
-        series = house.series[symbol]
-        series.closing_price, series.closing_date = closing.price, house.day.date
+        series = listed[symbol]
+        series.closing_price, series.closing_date = closing.price, day.date
         series.last_price = None
-        if series.expiry <= house.day.date:
+        if series.expiry <= day.date:
             house.out.append([INTEREST, symbol, 0])
-    listing.refresh(house, priced=prices)
 
 
 def _oblige_deliveries(house: House, prices: dict[str, ClosingPrice]) -> None:
@@ -161,41 +185,3 @@ def _debit_free_pesos(house: House, agent: Agent) -> None:
             owed -= amount
             if not owed:
                 square(house, agent)
-
-
-def _issue_statement(house: House, agent: Agent, mtm: dict[str, int]) -> None:
-    accounts = agent.accounts.values()
-    for account in accounts:
-        if account.holdings or account.collateral or mtm[account.name]:
-            line = {
-                "account": account.name,
-                "mtm": money_text(mtm[account.name]),
-                "margin": money_text(account.position_margin),
-                "collateral": money_text(account.collateral),
-                "margin_call": money_text(margin_call(account)),
-            }
-            house.file("account", agent.name, line)
-    dues = dues_of(house, agent)
-    between_agents = statement_part(house, agent.name)
-    guaranteed = sum(mtm[account.name] for account in accounts)
-    statement = {
-        "date": house.day.date,
-        "agent": agent.name,
-        "mtm": money_text(guaranteed + between_agents.get("bilateral_mtm", 0)),
-        "margin": money_text(sum(account.position_margin for account in accounts)),
-        "collateral": money_text(sum(account.collateral for account in accounts)),
-        "debit": money_text(dues.debit),
-        "margin_call": money_text(dues.margin_calls),
-        "fund_call": money_text(dues.fund_calls),
-        "cupo": money_text(agent.cupo.amount),
-        "deductions": money_text(agent.cupo.deductions),
-        "pan": money_text(agent.cupo.pan),
-        **{name: money_text(amount) for name, amount in between_agents.items()},
-    }
-    house.file("statement", agent.name, statement)
-    if any(dues):
-        code = codes.MARGIN_CALL if dues.margin_calls else codes.PAYMENT_DUE
-        house.notify(agent.name, code, f"due before the next opening: {describe(dues)}")
-    if agent.cupo.deductions:
-        text = f"{dollars(agent.cupo.deductions)} deducted, {dollars(agent.cupo.available)} left"
-        house.notify(agent.name, codes.CUPO_DEDUCTED, text)

@@ -93,7 +93,8 @@ def _bar(house: House, agent: Agent) -> tuple[str, str]:
     required = centavos(house.config["limits"]["initial_guarantee"])
     held = lodged(house, ledger.INITIAL, agent.name)
     if held < required:
-        return codes.NO_INITIAL_GUARANTEE, f"lodged {pesos(held)}, required {pesos(required)}"
+        text = f"initial guarantee lodged {pesos(held)}, required {pesos(required)}"
+        return codes.NO_INITIAL_GUARANTEE, text
     if lacking := equities.lacking_guarantee(house, agent):
         return codes.NO_INITIAL_GUARANTEE, lacking
     return "", ""

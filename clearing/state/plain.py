@@ -30,6 +30,8 @@ class Day:
     """Of `clearing.day.schedule.STEPS`."""
     closed: bool = True
     settled: bool = True
+    """Of what the house guarantees."""
+    bilateral_settled: bool = True
     halt: str = ""
     """Why the whole market is halted, if it is."""
     missing: list[str] = field(default_factory=list)
@@ -38,6 +40,8 @@ class Day:
     books: dict[str, list[int]] = field(default_factory=dict)
     """At the close: bid price and size, offer price and size."""
     set_prices: dict[str, int] = field(default_factory=dict)
+    statements_due: dict[str, dict[str, int]] = field(default_factory=dict)
+    """The guaranteed MTM, by agent and account, until the agent's statement is issued."""
     last_prices: list[Row] = field(default_factory=list)
     """Of the last settlement."""
     expired: list[str] = field(default_factory=list)

@@ -84,7 +84,9 @@ class Statement(Query):
 
         house = clearing.house
         _known(clearing, history, self.agent)
-        if house.day.missing and iso(self.date) in (None, house.day.date):
+        today = house.day.date
+        is_held = house.day.missing and not history.rows("statement", today, self.agent)
+        if is_held and iso(self.date) in (None, today):
             raise RuedaError(why_held(house))
         day = _settled_day(history, self.date)
         found = history.rows("statement", day, self.agent)
@@ -130,11 +132,11 @@ class Boletos(Query):
 
         house = clearing.house
         agent, day = _known(clearing, history, self.agent), iso(self.date) or house.day.date
-        if day == house.day.date and not house.day.settled:
-            return todays_boletos(house, agent, self.account, self.limit)
-        if self.date:
-            _settled_day(history, self.date)
         trades = history.rows("boleto", day, agent, self.limit, account=self.account)
+        if day == house.day.date:
+            trades += todays_boletos(house, agent, self.account, self.limit)
+        else:
+            _settled_day(history, self.date)
         positions = history.rows("position", day, agent, self.limit, account=self.account)
         bilateral = {code for code, terms in house.config["products"].items() if terms["bilateral"]}
         novated = [row for row in positions if row["symbol"].split("/")[0] not in bilateral]

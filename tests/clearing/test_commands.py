@@ -77,6 +77,7 @@ def changed(*keys, to=None):
         ("withdraw", {"account": "ALFA-C2", "amount": "1"}, "lodged only ARS 0"),
         ("set-price", {"symbol": MARCH, "price": "1400.0001"}, "tick"),
         ("fixing", {"name": "A3500", "date": "2026-02-27", "value": "0"}, "above zero"),
+        ("fixing", {"name": "a-3500", "date": "2026-02-27", "value": "1"}, "did you mean A3500"),
         (
             "import-fixings",
             {
@@ -158,6 +159,11 @@ def test_what_a_verb_changed_stands_until_the_files_change_it(floor):
     other = sandbox()["agents"]["BETA"]["sessions"]["BETA"]["password_hash"]
     floor.do("apply", **changed("agents", "ALFA", "sessions", "ALFA", "password_hash", to=other))
     assert password_hash() == other
+
+
+def test_a_calendar_that_is_removed_is_named_without_its_dates():
+    floor = Floor(sandbox(lambda data: data["calendars"].update(spare=["2026-03-10"])))
+    assert floor.do("apply", config=sandbox())["changed"] == ["calendars.spare: changed"]
 
 
 def test_the_audit_says_who_why_and_with_what_outcome(floor):
