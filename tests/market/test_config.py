@@ -49,6 +49,18 @@ def test_the_sandbox_has_its_published_agents_and_credentials():
     assert config.operators["sandbox"].token_hash == hash_token("sandbox")
 
 
+def test_the_sample_agents_are_replaced_by_rewriting_their_file_alone(folder):
+    (folder / "agents.toml").write_text('[agents.PAMPA.accounts]\nPAMPA = { kind = "own" }\n')
+    config = load_config(folder)
+    assert (list(config.agents), list(config.bilateral.agreements)) == (["PAMPA"], [])
+
+
+def test_the_sample_products_are_dropped_by_deleting_their_files(folder):
+    for path in [*folder.glob("products-*.toml"), folder / "bilateral.toml"]:
+        path.unlink()
+    assert list(load_config(folder).products) == ["DLR"]
+
+
 def test_market_data_is_json_that_validates_back_to_itself():
     data = load_config(sandbox_folder()).market_data()
     assert MarketData.model_validate(json.loads(json.dumps(data))).plain() == data

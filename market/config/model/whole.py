@@ -136,7 +136,8 @@ class _Venue(Section):
 
 def _known(name: str, table: Mapping[str, Any], *keys: str | int) -> None:
     if name not in table:
-        raise ConflictError(f'"{name}" is not defined; there are: {", ".join(table)}', *keys)
+        others = f"there are: {', '.join(table)}" if table else "there are none"
+        raise ConflictError(f'"{name}" is not defined; {others}', *keys)
 
 
 UtcOffset = tuple[
