@@ -22,11 +22,13 @@ from gateway.fix.message import Message
 from gateway.fix.outbox import BLOCK, Post
 from gateway.fix.session import ADMITTING
 from gateway.members import Member, Roster
-from market import records
+from market import codes, records
 from market.records import Record
 
 _NOTHING: Final = 1 << 62  # a position that no report has
 _CREDENTIALS: Final = ("agent", "password_hash", "drop_copy")
+# What the last gateway sent is in its store alone, so the numbers that it used are gap-filled.
+_MOVED: Final = f"{codes.SESSION_MOVED} earlier reports cannot be resent: ask for orders and trades"
 
 
 class Register:
@@ -169,8 +171,10 @@ class Register:
             member.active_s = max(member.active_s, self._post.moment.seconds)
         if was_served and not member.is_served:
             member.outbox.keep_waiting(_NOTHING)
-        elif member.is_served and not was_served and self._post.is_live:
-            self._take_up(member)
+        elif member.is_served and not was_served:
+            if self._post.is_live:
+                self._take_up(member)
+            member.report_fields("B", {148: _MOVED, 33: [{58: _MOVED}]})
 
     def follow_venue(self, record: Record) -> None:
         settings: dict[str, Any] = record[1]

@@ -60,6 +60,7 @@ FUND_USED: Final = "FUND_USED"
 MARGIN_CALL: Final = "MARGIN_CALL"
 OPTION_ASSIGNED: Final = "OPTION_ASSIGNED"
 PAYMENT_DUE: Final = "PAYMENT_DUE"
+SESSION_MOVED: Final = "SESSION_MOVED"  # from a gateway, to a session that is new to it
 SPOT_STATUS: Final = "SPOT_STATUS"  # an underlying is halted, or trades again
 
 # Why a trade is booked off the screen.

@@ -223,6 +223,22 @@ def test_a_session_is_served_by_the_one_gateway_that_it_is_given_to(rig):
     assert alfa.ask("F", "11=x|41=c1")[0][150] == "4"
 
 
+@pytest.mark.parametrize("is_running", [True, False])
+def test_a_session_moved_while_away_is_told_once_to_ask_for_what_it_missed(rig, is_running):
+    alfa, beta = rig.log_on(), rig.log_on("BETA")
+    alfa.buy(2, 1400)
+    alfa.drop()
+    beta.sell(1, 1400)
+    if is_running:
+        rig.start(name="second")
+    rig.announce_session("ALFA", gateway="second")
+    for _ in range(0 if is_running else 2):
+        rig.start(name="second")
+    alfa, [news], _ = recover(rig, alfa, 3)
+    assert (news[35], news[148].split()[0]) == ("B", "SESSION_MOVED")
+    assert alfa.ask("AF", "584=m|585=7")[0].pick(14, 151) == ("1", "1")
+
+
 def test_old_days_are_archived_and_gap_filled_but_can_be_looked_up(rig):
     alfa = rig.log_on()
     for day in range(store.RETAINED_DAYS + 2):
