@@ -109,6 +109,7 @@ class Acceptor:
     def __init__(self, name: str, folder: Folder, link: Link, listen: FixListener) -> None:
         self.port = listen.port
         self.paused: set[_Socket] = set()
+        self.timers: asyncio.Task[None] | None = None
         self.edge = Gateway(name, folder, self)
         self.edge.door.logon_timeout_ns = int(listen.logon_timeout_s * 1e9)
         self.edge.door.max_pending = listen.max_pending_connections
@@ -117,7 +118,7 @@ class Acceptor:
         self._tls: ssl.SSLContext | None = None
         self._listener: socket.socket | None = None
         self._sockets: set[_Socket] = set()
-        self._tasks: list[asyncio.Task[None]] = []
+        self._accepting: asyncio.Task[None] | None = None
         self._hasher = ThreadPoolExecutor(1, "passwords")
         self._flush_is_due = False
         self._is_stopping = False
@@ -139,14 +140,12 @@ class Acceptor:
     async def start(self) -> None:
         if self._listener is None:
             raise RuntimeError("the acceptor was started before it was bound")
-        self._tasks = [
-            asyncio.create_task(self._accept(self._listener)),
-            asyncio.create_task(self._keep_time()),
-        ]
+        self._accepting = asyncio.create_task(self._accept(self._listener))
+        self.timers = asyncio.create_task(self._keep_time())
 
     async def stop(self) -> None:
-        if self._tasks:
-            self._tasks[0].cancel()
+        if self._accepting is not None:
+            self._accepting.cancel()
         self._is_stopping = True
         await _until(lambda: not self.edge.owes_answers())
         self.edge.log_everyone_out()
@@ -158,7 +157,7 @@ class Acceptor:
 
     def close(self) -> None:
         self._is_closed = True
-        for task in self._tasks:
+        for task in filter(None, (self._accepting, self.timers)):
             task.cancel()
         for each in list(self._sockets):
             each.abort()

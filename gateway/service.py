@@ -56,6 +56,9 @@ class GatewayService(Service):
     async def start(self) -> None:
         await self._acceptor.start()
 
+    def vital_tasks(self) -> list[asyncio.Task[None]]:
+        return [] if self._acceptor.timers is None else [self._acceptor.timers]
+
     def is_ready(self) -> bool:
         return self.edge.is_ready()
 

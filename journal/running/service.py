@@ -1,5 +1,7 @@
 """What a process needs from each service that it hosts."""
 
+import asyncio
+
 from prometheus_client.core import Metric
 
 from journal.parts import Part
@@ -15,6 +17,10 @@ class Service:
 
     async def start(self) -> None:
         """Recovery is over: begin to serve."""
+
+    def vital_tasks(self) -> list[asyncio.Task[None]]:
+        """Those of `start` that end only by failing, which must then stop the process."""
+        return []
 
     def is_ready(self) -> bool:
         return True

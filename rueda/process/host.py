@@ -88,9 +88,9 @@ class Host:
         task = asyncio.ensure_future(work)
         try:
             await asyncio.wait([task, *self._tasks], return_when=asyncio.FIRST_COMPLETED)
-            for runner_task in self._tasks:
-                if runner_task.done():
-                    runner_task.result()
+            for vital in self._tasks:
+                if vital.done():
+                    vital.result()
             return task.result()
         finally:
             task.cancel()
@@ -173,6 +173,7 @@ class Host:
             check_exposure(self.clearing.clearing.config, self.config, self.options)
         for service in self.services:
             await service.start()
+            self._tasks += service.vital_tasks()
         self.http.announce_gateway()
         self._has_started = True
         addresses = {"http": self.http.url}
