@@ -6,6 +6,7 @@ like the folder of a process that was killed.
 """
 
 import contextlib
+import os
 import shutil
 import sqlite3
 from pathlib import Path
@@ -18,7 +19,7 @@ _NOT_COPIED = ("lock", ".partial", "-wal", "-shm", "-journal")
 
 
 def back_up(data: Path, destination: Path) -> int:
-    """Gives the bytes copied."""
+    """Gives the bytes copied, once they are durable."""
     services = sorted(path for path in data.glob("*/lock") if path.parent.name != LOG)
     if not services:
         raise RuedaError(f"{data} is not a market's data folder")
@@ -31,7 +32,18 @@ def back_up(data: Path, destination: Path) -> int:
         _copy(folder, destination / folder.name, snapshots=True)
     for folder in [*folders, data / LOG]:
         _copy(folder, destination / folder.name, snapshots=False)
-    return sum(path.stat().st_size for path in destination.rglob("*") if path.is_file())
+    copied = list(destination.rglob("*"))
+    for path in [*copied, destination, destination.parent]:
+        _sync(path)
+    return sum(path.stat().st_size for path in copied if path.is_file())
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def _copy(folder: Path, destination: Path, *, snapshots: bool) -> None:
