@@ -1,5 +1,12 @@
 """The agents' door: FIX sessions, requests into records, records into reports, market data.
 
-`core.Gateway` is all of it, with no I/O of its own; `acceptor` gives it sockets, and `service` a
-place in a process. May import `journal` and `market`.
+An order comes in by `acceptor` (sockets), `core`, `fix` (the session) and `requests`. Its events
+come back from floor by `core` and `reports`, which keep the `blotter`, and leave by `fix.outbox`.
+
+door         logons, until they are authenticated
+members      the agents' sessions; `register` keeps their state on floor
+market_data  books and listings; `day` follows the phases
+service      its place in a process, with `views` and `lookup` for the operator
+
+`core` has no I/O of its own, and asks that of a `shell`. May import `journal` and `market`.
 """

@@ -105,28 +105,8 @@ HEADER: Final = """8! 9! 35! 1128 1156 1129 49! 56! 115 128 90 91 34! 50 142 57 
 TRAILER: Final = "93 89 10!"
 
 # Each length field, and the data field after it, whose value may hold any byte.
-DATA_AFTER: Final = {93: 89} | {
-    tag: tag + 1
-    for tag in (
-        90,
-        95,
-        212,
-        348,
-        350,
-        354,
-        356,
-        358,
-        360,
-        362,
-        364,
-        445,
-        618,
-        621,
-        1184,
-        1401,
-        1403,
-    )
-}
+_LENGTHS = "90 95 212 348 350 354 356 358 360 362 364 445 618 621 1184 1401 1403"
+DATA_AFTER: Final = {93: 89} | {int(tag): int(tag) + 1 for tag in _LENGTHS.split()}
 
 SESSION: Final = "session"
 IN: Final = "from the agent"

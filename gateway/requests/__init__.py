@@ -8,4 +8,6 @@ A request's `echo` is None for a plain order, cancel or replace. Otherwise it ha
     sent    what the agent wrote in the tags that the answer repeats
     sets    a MassQuote's entries, as [[set id, [[entry id, symbol, code, text], ...]], ...]; those
             with a code were refused here, and are not in the record
+
+`intake` finds each message's reader. May import the gateway's `fix`, `figures` and `members`.
 """

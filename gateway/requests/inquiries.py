@@ -3,6 +3,7 @@
 from gateway.figures import DeclinedError
 from gateway.fix.message import Message
 from gateway.requests.orders import read_order_id, read_side
+from gateway.requests.quotes import NO_SYMBOL
 from market import codes
 from market.records import Record
 
@@ -52,7 +53,7 @@ def _check_snapshot(message: Message) -> None:
 
 
 def _symbol(message: Message) -> str:
-    return message.get(55).replace("[N/A]", "")
+    return message.get(55).replace(NO_SYMBOL, "")
 
 
 def _selection(message: Message) -> dict[str, object]:

@@ -7,6 +7,7 @@ import ssl
 from collections.abc import AsyncIterator
 from typing import Any
 
+from aiokafka import AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
@@ -54,6 +55,11 @@ class Cluster:
         raise RuedaError(
             f"cannot reach Kafka at {self.address} ({cause}): check the address and the [kafka] "
             "settings, or start a local broker with `rueda broker`"
+        )
+
+    def new_producer(self) -> AIOKafkaProducer:
+        return AIOKafkaProducer(
+            **self.options, acks="all", enable_idempotence=True, max_request_size=MAX_MESSAGE_BYTES
         )
 
     async def delete_topics(self) -> None:

@@ -7,7 +7,7 @@ from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError
 
 from journal.batch import Batch, encode
-from journal.kafka.cluster import DEADLINE_S, MAX_MESSAGE_BYTES, Cluster, stop_client
+from journal.kafka.cluster import DEADLINE_S, Cluster, stop_client
 from journal.metrics import Histogram
 from journal.node import Node
 
@@ -56,12 +56,7 @@ class Writer:
 
     async def _send(self, batches: list[Batch]) -> None:
         if self._producer is None:
-            self._producer = AIOKafkaProducer(
-                **self._cluster.options,
-                acks="all",
-                enable_idempotence=True,
-                max_request_size=MAX_MESSAGE_BYTES,
-            )
+            self._producer = self._cluster.new_producer()
             await self._producer.start()
         started_ns = time.perf_counter_ns()
         if len(self.sent) > _REMEMBERED_MESSAGES:

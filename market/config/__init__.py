@@ -4,6 +4,8 @@ model/      the market: what goes in the log (`MarketData`) and what the files a
 machine.py  this machine's ports, certificates and storage, which stay out of the log
 resolve.py  holidays and time zones, turned into plain data
 loader.py   reading and merging the files; mistakes.py says what is wrong with them
+
+May import the rest of `market`.
 """
 
 from market.config.loader import load_config, sandbox_folder

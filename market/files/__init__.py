@@ -8,4 +8,6 @@ spelling.py which of those meanings a whole column has
 fixings.py  a series of fixings, found in any of these
 spot.py     a day's spot trades or index values; times.py, what a cell may mean as a time
 writing.py  CSV for spreadsheets
+
+Of the rest of `market` it imports only `errors`.
 """

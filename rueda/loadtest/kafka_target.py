@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import Final
 
 import uvloop
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import KafkaError
 
 from journal.batch import FLOOR, ORDERS, Batch, decode, encode
-from journal.kafka.cluster import DEADLINE_S, MAX_MESSAGE_BYTES, Cluster, stop_client
+from journal.kafka.cluster import DEADLINE_S, Cluster, stop_client
 from journal.numbering import Cursor
 from market.config import KafkaSettings, sandbox_folder
 from market.errors import RuedaError
@@ -84,12 +84,7 @@ class KafkaTarget:
             self._loop.stop()
 
     async def _write(self) -> None:
-        producer = AIOKafkaProducer(
-            **self._cluster.options,
-            acks="all",
-            enable_idempotence=True,
-            max_request_size=MAX_MESSAGE_BYTES,
-        )
+        producer = self._cluster.new_producer()
         try:
             await asyncio.wait_for(producer.start(), DEADLINE_S)
             written = 0

@@ -117,7 +117,8 @@ class HttpServer:
             return None
         context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
         try:
-            context.load_cert_chain(self._listen.tls_certificate, self._listen.tls_key)
+            # With no password given, OpenSSL would wait at the terminal for an encrypted key's.
+            context.load_cert_chain(self._listen.tls_certificate, self._listen.tls_key, password="")
         except OSError as error:
             raise RuedaError(f"cannot load {self._listen.tls_certificate}: {error}") from None
         return context
