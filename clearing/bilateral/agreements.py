@@ -46,7 +46,9 @@ def check_configuration(house: House, config: Row) -> None:
 
 def _active_agents(house: House) -> set[str]:
     state = house.bilateral
-    names = {name for key in (*state.arrears, *state.calls) for name in key.split()}
+    names = {
+        name for key in (*state.arrears, *state.calls, *state.to_release) for name in key.split()
+    }
     names |= {*state.settlers, *state.settlers.values()}
     if state.payments.deadline:
         names |= {*state.payments.nets, *state.payments.settlers}

@@ -4,6 +4,7 @@ from clearing.bilateral import allowance, standing
 from clearing.bilateral.agreements import agreement_of
 from clearing.bilateral.allowance import pledge_book, pledged, required
 from clearing.bilateral.state import directed
+from clearing.day.hours import postponed
 from clearing.risk.collateral import centavos, check_collateral_hours
 from clearing.state.amounts import pesos
 from clearing.state.house import House
@@ -99,6 +100,14 @@ def call_at_day_end(house: House, by: str) -> None:
         for debtor, creditor in ((one, other), (other, one)):
             if directed(debtor, creditor) not in state.calls:
                 call(house, debtor, creditor, required(house, debtor, creditor), by)
+
+
+def postpone_calls(house: House) -> None:
+    """After a change of calendar."""
+    for key, made in list(house.bilateral.calls.items()):
+        if made["by"] and (by := postponed(made["by"], house.calendar())) != made["by"]:
+            debtor, creditor = key.split()
+            call(house, debtor, creditor, made["level"], by)
 
 
 def check_calls(house: House, now: str) -> None:

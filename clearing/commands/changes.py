@@ -4,6 +4,7 @@ from typing import Any, Final
 
 from clearing.commands.access import has_operator, tokens_in_force, tokens_of
 from clearing.commands.membership import own_account_of, owners_in
+from clearing.contracts.delivery import accounts_delivering
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book
@@ -89,7 +90,8 @@ def _check_products(house: House, new: Row) -> None:
 
 def _check_accounts(house: House, new: Row) -> None:
     before, after = owners_in(house.config, "accounts"), owners_in(new, "accounts")
-    traded = {name for trade in house.trades for name in (trade.buyer, trade.seller)}
+    named = {name for trade in house.trades for name in (trade.buyer, trade.seller)}
+    named |= accounts_delivering(house)
     for name, account in house.accounts.items():
         agent = account.agent
         if name in after and agent.name in new["agents"]:
@@ -101,8 +103,7 @@ def _check_accounts(house: House, new: Row) -> None:
         busy = any(each.margin or each.position or each.cost for each in account.holdings.values())
         if name in after:
             raise RuedaError(f"agent {agent.name} cannot be removed: account {name} is its client")
-        busy = busy or name in house.contracts.pledged
-        if busy or name in traded or any(map(house.ledger.balances, books)):
+        if busy or name in named or any(map(house.ledger.balances, books)):
             raise RuedaError(f"account {name} cannot be removed: it has money, positions or orders")
 
 

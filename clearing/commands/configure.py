@@ -3,7 +3,9 @@
 from datetime import date
 
 from clearing.bilateral import agreements
+from clearing.bilateral.collateral import postpone_calls
 from clearing.commands import changes, membership
+from clearing.contracts.delivery import postpone_deliveries
 from clearing.day import listing
 from clearing.day.schedule import STEPS, time_of, working_day
 from clearing.day.session import announce_phase
@@ -79,7 +81,7 @@ def _take_up(house: House) -> None:
     listed = house.series.values()
     listing.delist(house, [each for each in listed if changes.is_dropped(each, house.config)])
     listing.derive_all(house)
-    listing.move_expiries(house)
+    _follow_calendars(house)
     listing.list_series(house, working_day(house))
     list_standing(house)
     list_spreads(house)
@@ -92,6 +94,13 @@ def _take_up(house: House) -> None:
     listing.refresh(house)
     agreements.take_up(house)
     review_all(house)
+
+
+def _follow_calendars(house: House) -> None:
+    """What falls due on a day that is now closed moves on. An equities call does when reviewed."""
+    listing.move_expiries(house)
+    postpone_deliveries(house)
+    postpone_calls(house)
 
 
 def add_holiday(house: House, arguments: Row) -> Row:
@@ -113,7 +122,7 @@ def _set_holiday(house: House, arguments: Row, closed: bool) -> Row:
     expiries = {symbol: series.expiry for symbol, series in house.series.items()}
     house.overrides.holidays.setdefault(name, {})[day] = closed
     listing.load_calendars(house)
-    listing.move_expiries(house)
+    _follow_calendars(house)
     listing.refresh(house)
     review_segment(house)
     moved = [

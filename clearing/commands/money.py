@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from clearing.bilateral import payments as bilateral
+from clearing.contracts.delivery import accounts_delivering
 from clearing.equities import exposure as equities
 from clearing.equities import limits as equity_limits
 from clearing.risk import collateral
@@ -104,9 +105,14 @@ def _free(house: House, account: Account, fund: str, owner: str) -> int:
         needed = collateral.committed(house, account) + house.contracts.pledged.get(owner, 0)
     else:
         needed = agent.standing.required.get(fund, 0) + agent.debit
-    if fund == ledger.INITIAL and any(each.margin or each.cost for each in agent.holdings()):
+    if fund == ledger.INITIAL and _is_trading(house, agent):
         needed += centavos(house.config["limits"]["initial_guarantee"])
     return max(lodged(house, fund, owner) - needed, 0)
+
+
+def _is_trading(house: House, agent: Agent) -> bool:
+    delivers = not accounts_delivering(house).isdisjoint(agent.accounts)
+    return delivers or any(each.margin or each.cost for each in agent.holdings())
 
 
 def pay(house: House, arguments: Row) -> Row:

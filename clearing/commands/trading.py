@@ -78,7 +78,8 @@ def void_trade(house: House, arguments: Row) -> Row:
         why = "is already void" if trade.kind == "voided" else "was not made on the screen"
         raise RuedaError(f"trade {label} {why}")
     for name in (trade.buying_agent, trade.selling_agent):
-        if IN_DEFAULT in house.agents[name].standing.blocks:
+        # Only a default parts an agent from an account that has traded today.
+        if name not in house.agents or IN_DEFAULT in house.agents[name].standing.blocks:
             raise RuedaError(f"trade {label} cannot be voided: {name} is in default")
 
     series = house.series[trade.symbol]

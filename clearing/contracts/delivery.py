@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Final
 
 from clearing.bilateral.standing import owe_for_delivery
+from clearing.day.hours import postponed
 from clearing.risk.collateral import revalue, worth
 from clearing.risk.status import review
 from clearing.state import ledger
@@ -20,6 +21,7 @@ from clearing.state.members import Account
 from clearing.state.plain import Row
 from clearing.state.series import Series
 from market import codes
+from market.calendar import Calendar, open_on_all
 from market.errors import RuedaError
 from market.units import PRICE_SCALE, money_text, nearest, to_price
 
@@ -60,12 +62,13 @@ def oblige(
 ) -> None:
     """The seller owes the securities, and the buyer their value at `price`."""
     terms = series.terms["delivery"]
-    calendar = house.calendars[terms["calendar"]] if terms["calendar"] else house.calendar()
+    calendar = _calendar_of(house, series.product)
+    due = calendar.after(date.fromisoformat(series.expiry), terms["days"]).isoformat()
     house.contracts.last_delivery_id += 1
     delivery = {
         "delivery": f"D{house.contracts.last_delivery_id}",
         "symbol": series.symbol,
-        "due": calendar.after(date.fromisoformat(series.expiry), terms["days"]).isoformat(),
+        "due": due,
         SELLER: seller.name,
         BUYER: buyer.name,
         "contracts": contracts,
@@ -89,6 +92,25 @@ def oblige(
         part = in_units(*_part_of(delivery, side))
         text = f"{delivery['delivery']}: {account.name} owes {part} by {delivery['due']}"
         house.notify(account.agent.name, codes.DELIVERY_DUE, f"{text}, for {series.symbol}")
+
+
+def _calendar_of(house: House, product: str) -> Calendar:
+    """A delivery may outlive its product, and then goes by the market's."""
+    terms = house.config["products"].get(product, {}).get("delivery")
+    return house.calendars[terms["calendar"]] if terms and terms["calendar"] else house.calendar()
+
+
+def postpone_deliveries(house: House) -> None:
+    """After a change of calendar. The house must be open too, to record each part."""
+    for delivery in house.contracts.deliveries.values():
+        if not _is_overdue(house, delivery):
+            its_own = _calendar_of(house, delivery["symbol"].partition("/")[0])
+            delivery["due"] = postponed(delivery["due"], open_on_all([its_own, house.calendar()]))
+
+
+def accounts_delivering(house: House) -> set[str]:
+    """Those on either side of an open delivery. A bilateral one pledges nothing."""
+    return {delivery[side] for delivery in house.contracts.deliveries.values() for side in _SIDES}
 
 
 def _pledge(house: House, account: Account, amount: int) -> None:

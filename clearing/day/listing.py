@@ -199,5 +199,5 @@ def expire(house: House, settled: Iterable[Series]) -> None:
     delist(house, gone)
     house.day.expired = [
         *house.day.expired,
-        *(each.symbol for each in gone if each.is_future()),
+        *(each.symbol for each in gone if each.is_future() or each.bilateral),
     ][-_EXPIRED_REMEMBERED:]

@@ -32,6 +32,11 @@ def close_out_result(account: Account, prices: dict[str, int]) -> int:
     )
 
 
+def unpledged(account: Account) -> int:
+    """What stands behind an open delivery is kept for it, and may be more than was lodged."""
+    return max(account.collateral, 0)
+
+
 def assess(
     house: House, agent: Agent, closing: list[Account], prices: dict[str, int]
 ) -> Assessment:
@@ -44,11 +49,11 @@ def assess(
     own = agent.accounts[agent.own_account]
     resources = Resources(
         clients_in_default={
-            name: (-result, agent.accounts[name].collateral)
+            name: (-result, unpledged(agent.accounts[name]))
             for name, result in results.items()
             if result < 0 and name != own.name
         },
-        own_fund_1=own.collateral + sum(lodged(house, fund, agent.name) for fund in OWN_FUND_1),
+        own_fund_1=unpledged(own) + sum(lodged(house, fund, agent.name) for fund in OWN_FUND_1),
         own_fund_2=lodged(house, ledger.FUND_2, agent.name),
         market_fund=house.ledger.balance(ledger.GUARANTEE_FUND),
         survivors=survivors_of(house, [agent.name]),

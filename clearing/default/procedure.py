@@ -12,6 +12,7 @@ from clearing.default.loss import (
     close_out_result,
     layers_of,
     report,
+    unpledged,
 )
 from clearing.equities.setup import check_receiver
 from clearing.risk.collateral import lodged, revalue, seize, unsettled
@@ -29,7 +30,7 @@ from market.units import money_text, to_price
 
 def _parties(house: House, arguments: Row) -> tuple[Agent, Agent]:
     agent, receiver = house.agent_named(arguments["agent"]), house.agent_named(arguments["to"])
-    if IN_DEFAULT in agent.standing.blocks:
+    if IN_DEFAULT in agent.standing.blocks and not agent.debit:  # a delivery may have failed since
         raise RuedaError(f"{agent.name} is already in default")
     if receiver is agent:
         raise RuedaError(f"{agent.name} cannot take its own positions")
@@ -127,11 +128,12 @@ def _meet_loss(house: House, agent: Agent, assessment: Assessment) -> None:
         seize(house, agent.name, book(ledger.MARGIN, name), its_debt, amount, memo)
         house.post(memo, agent.name, debt, its_debt, -unsettled(house, agent.accounts[name]))
 
-    left = shares.own_fund_1
-    own_funds = [(ledger.MARGIN, agent.own_account), *((fund, agent.name) for fund in OWN_FUND_1)]
-    for kind, owner in own_funds:
-        amount = min(left, lodged(house, kind, owner))
-        seize(house, agent.name, book(kind, owner), debt, amount, memo)
+    left, own = shares.own_fund_1, agent.accounts[agent.own_account]
+    own_funds = {book(ledger.MARGIN, own.name): unpledged(own)}
+    own_funds |= {book(fund, agent.name): lodged(house, fund, agent.name) for fund in OWN_FUND_1}
+    for source, available in own_funds.items():
+        amount = min(left, available)
+        seize(house, agent.name, source, debt, amount, memo)
         left -= amount
     own_fund_2 = book(ledger.FUND_2, agent.name)
     seize(house, agent.name, own_fund_2, debt, layers["defaulter_fund_2"], memo)

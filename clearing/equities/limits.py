@@ -6,6 +6,7 @@
 from datetime import date, datetime, timedelta
 from typing import Final
 
+from clearing.day.hours import postponed
 from clearing.equities import exposure
 from clearing.equities.exposure import lodged, settings, total_of
 from clearing.equities.parameters import Row
@@ -81,6 +82,8 @@ def watch(house: House, agent: Agent) -> None:
         saved.calls.pop(name, None)
     elif name not in saved.calls:
         saved.calls[name] = _deadline(house)
+    elif saved.calls[name] > house.now:
+        saved.calls[name] = postponed(saved.calls[name], house.calendar())
     if not total_of(house, name).margin_short:
         saved.unpaid.pop(name, None)
     _announce(house, name)
