@@ -60,10 +60,16 @@ def _work(house: House) -> None:
         try:
             if agenda.started:
                 _answer(house, command, "", _finish(house, command))
+                _try_settling_again(house)
             else:
                 _start(house, command)
         except RuedaError as error:
             _answer(house, command, str(error), None)
+
+
+def _try_settling_again(house: House) -> None:
+    """Either half of a command may supply a missing price, or end the contracts that need it."""
+    house.day.missing, house.day.missing_fixings = [], []
 
 
 def _arguments(command: Record) -> Row:
@@ -81,7 +87,7 @@ def _start(house: House, command: Record) -> None:
         raise RuedaError(f"reference {reference} was recorded on {agenda.references[reference]}")
     agenda.outcome = COMMANDS[verb].start(house, _arguments(command))
     agenda.started = True
-    house.day.missing, house.day.missing_fixings = [], []  # it may have supplied them
+    _try_settling_again(house)
     if reference:
         _remember(agenda.references, reference, house.now[:10], REFERENCES_REMEMBERED)
 

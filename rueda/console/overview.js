@@ -28,7 +28,7 @@ export function tile(label, value, note) {
 }
 
 export function owed(agent) {
-  const dues = [agent.debit, agent.margin_call, agent.fund_call];
+  const dues = [agent.debit, agent.margin_call, agent.fund_call, agent.bilateral_due];
   return dues.reduce((sum, each) => sum + Number(each), 0);
 }
 

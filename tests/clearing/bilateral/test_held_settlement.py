@@ -62,6 +62,12 @@ def test_forwards_are_paid_on_time_while_a_future_has_no_price(floor):
     assert (mtm(floor, "ALFA"), mtm(floor, "BETA")) == (-50_000, 50_000 - 20_000)
 
 
+def test_a_default_that_ends_the_unpriced_contracts_lets_the_day_settle(floor):
+    floor.close_at(1410)
+    floor.do("default", agent="ALFA", to="GAMMA")
+    assert (floor.do("status")["settlement"], mtm(floor, "BETA")) == ("done", -20_000)
+
+
 def test_an_opening_that_is_refused_puts_nobody_in_default(floor):
     floor.do("set-price", symbol=FORWARD, price="1390")
     with pytest.raises(RuedaError, match="cannot open"):
