@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Final
 
 from clearing.at_close.book import check_contract, check_limits, new_entry
-from clearing.at_close.orders import from_close
+from clearing.day.hours import from_close
 from clearing.reported.block import check_new_trade
 from clearing.reported.report import Kind, Party, Report
 from clearing.state.house import House

@@ -14,7 +14,7 @@ from clearing.state.members import Account, Agent
 from clearing.state.plain import Row
 from clearing.state.reserve import give_back, set_aside
 from clearing.state.series import Series
-from clearing.trading.checks import Refusal, check_halts, check_risk
+from clearing.trading.checks import Refusal, check_halts, check_risk, unknown_symbol
 from market import codes
 from market.records import DROPPED
 
@@ -32,7 +32,7 @@ def reserve_price(series: Series) -> int:
 def check_contract(house: House, symbol: str, quantity: int) -> Series | Refusal:
     series = house.series.get(symbol)
     if series is None:
-        return Refusal(codes.UNKNOWN_SYMBOL, f"{symbol} is not listed")
+        return unknown_symbol(symbol)
     limits = series.terms["at_close"]
     if limits is None or not series.is_future():
         return Refusal(codes.UNSUPPORTED, f"{symbol} is not eligible for trading at the close")
@@ -95,11 +95,15 @@ def _reserved(house: House, entry: Row) -> tuple[Holding, bool, int, int]:
     return holding, entry["buying"], entry["quantity"], entry["reserved_at"]
 
 
-def reserve_again(house: House) -> None:
-    """On restoring a snapshot."""
+def entries(house: House) -> list[Row]:
     state = house.off_screen
     agreed = [trade[side] for trade in state.agreed for side in ("buy", "sell")]
-    for entry in [*state.at_close.values(), *agreed]:
+    return [*state.at_close.values(), *agreed]
+
+
+def reserve_again(house: House) -> None:
+    """On restoring a snapshot."""
+    for entry in entries(house):
         set_aside(*_reserved(house, entry))
 
 
@@ -157,11 +161,11 @@ def _first_in_first_out(house: House, orders: list[Row]) -> list[Match]:
     Sells that have been passed over are all one holder's, since any other buyer takes them first.
     """
     holders = [holder_of(house.accounts[order["account"]]) for order in orders]
-    entries = list(zip(orders, holders, strict=True))
-    offers = deque(_Offer(o, holder, o["quantity"]) for o, holder in entries if not o["buying"])
+    held = list(zip(orders, holders, strict=True))
+    offers = deque(_Offer(o, holder, o["quantity"]) for o, holder in held if not o["buying"])
     passed: deque[_Offer] = deque()
     found = []
-    for buy, holder in entries:
+    for buy, holder in held:
         wanted = buy["quantity"] if buy["buying"] else 0
         while wanted:
             queue = passed if passed and passed[0].holder != holder else offers

@@ -1,9 +1,10 @@
 """Entering an at-close order, over FIX or at the desk (C1)."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Final
 
 from clearing.at_close.book import check_contract, check_limits, new_entry
+from clearing.day.hours import from_close
 from clearing.state.house import House
 from clearing.state.members import Agent, Session
 from clearing.trading.checks import Refusal, check_client_id, check_open, unknown_account
@@ -13,11 +14,6 @@ from market.records import BUY, CLIENT_ID_AT, QUEUED, Record
 
 ENTRY_ENDS_BEFORE_CLOSE: Final = timedelta(minutes=15)  # Aviso 523 §2
 TERMS: Final = {records.TYPE: records.MARKET_ORDER}
-
-
-def from_close(house: House, delay: timedelta) -> str:
-    closes = datetime.fromisoformat(f"{house.day.date}T{house.config['market']['closes']}")
-    return (closes + delay).isoformat()
 
 
 def take_request(house: House, session: Session, request: Record) -> Refusal | None:

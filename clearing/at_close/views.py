@@ -1,6 +1,6 @@
 """The at-close book as the public sees it, and as an agent sees its own part (C4)."""
 
-from clearing.at_close.book import describe
+from clearing.at_close.book import describe, entries
 from clearing.state.house import House
 from clearing.state.plain import Row
 
@@ -17,11 +17,7 @@ def public_orders(house: House) -> list[Row]:
 
 
 def entries_of(house: House, agent: str) -> list[Row]:
-    state = house.off_screen
-    agreed = [trade[side] for trade in state.agreed for side in ("buy", "sell")]
-    return [
-        describe(each) for each in [*state.at_close.values(), *agreed] if each["agent"] == agent
-    ]
+    return [describe(each) for each in entries(house) if each["agent"] == agent]
 
 
 def totals(house: House) -> list[Row]:

@@ -6,7 +6,7 @@ from typing import Final
 
 from clearing.bilateral.listing import why_unsettled
 from clearing.bilateral.state import directed, pair_of
-from clearing.risk.collateral import centavos
+from clearing.state.amounts import centavos
 from clearing.state.house import House
 from clearing.state.ledger import book
 from clearing.state.plain import Row

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Final
 
@@ -11,6 +11,7 @@ from clearing.bilateral import bonds, forwards, ladders
 from clearing.bilateral.listing import kind_of, last_trading_day
 from clearing.bilateral.published import MissingFixingError, Published
 from clearing.closing_price import Book, ClosingPrice, Maturity, Step, Terms, closing_prices
+from clearing.day.hours import from_close, today_of
 from clearing.state.house import House
 from clearing.state.series import Series
 from market.records import BUY, SELL
@@ -18,15 +19,6 @@ from market.series import Month, last_business_day
 from market.units import to_price
 
 LAST_HOUR: Final = timedelta(minutes=-60)
-
-
-def today_of(house: House) -> date:
-    return date.fromisoformat(house.day.date)
-
-
-def from_close(house: House, delay: timedelta) -> str:
-    closes = time.fromisoformat(house.config["market"]["closes"])
-    return (datetime.combine(today_of(house), closes) + delay).isoformat()
 
 
 def is_month_end(house: House) -> bool:

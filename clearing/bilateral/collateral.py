@@ -5,8 +5,8 @@ from clearing.bilateral.agreements import agreement_of
 from clearing.bilateral.allowance import pledge_book, pledged, required
 from clearing.bilateral.state import directed
 from clearing.day.hours import postponed
-from clearing.risk.collateral import centavos, check_collateral_hours
-from clearing.state.amounts import pesos
+from clearing.risk.collateral import check_collateral_hours
+from clearing.state.amounts import centavos, pesos
 from clearing.state.house import House
 from clearing.state.ledger import BANK
 from clearing.state.plain import Row

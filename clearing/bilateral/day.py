@@ -10,6 +10,7 @@ from typing import Final
 from clearing.bilateral import allowance, closing, collateral, deals, ladders, payments
 from clearing.bilateral.listing import kind_of, why_stopped
 from clearing.day import listing
+from clearing.day.hours import from_close
 from clearing.state.house import House
 from clearing.state.series import Series
 from clearing.trading.reserves import withdraw_all
@@ -42,7 +43,7 @@ def _posted(house: House, record: Record) -> None:
     state, symbol = house.bilateral, record[1]
     added = state.postings.follow(record)
     is_swap = added > 0 and kind_of(house.series[symbol]) == "swap"
-    if is_swap and house.now >= closing.from_close(house, closing.LAST_HOUR):
+    if is_swap and house.now >= from_close(house, closing.LAST_HOUR):
         amount, size = map(int, state.late_quotes.get(symbol, ("0", "0")))
         state.late_quotes[symbol] = [str(amount + added * record[3]), str(size + added)]
 
@@ -51,7 +52,7 @@ def open_day(house: House) -> None:
     state = house.bilateral
     listed = state.allowances.series.items()
     state.allowances.series = {symbol: each for symbol, each in listed if symbol in house.series}
-    state.set_alarm(closing.from_close(house, _WARNING), "warning")
+    state.set_alarm(from_close(house, _WARNING), "warning")
     stopped = {each.symbol for each in _bilateral_series(house) if why_stopped(house, each)}
     ending = [order for order in house.orders.values() if order.holding.series.symbol in stopped]
     withdraw_all(house, ending, codes.EXPIRED, None)
@@ -61,7 +62,7 @@ def open_day(house: House) -> None:
 
 def close_day(house: House) -> None:
     if closing.is_month_end(house):
-        house.bilateral.set_alarm(closing.from_close(house, timedelta(0)), "ronda")
+        house.bilateral.set_alarm(from_close(house, timedelta(0)), "ronda")
 
 
 def _without_price(house: House, kind: str, books: dict[str, list[int]] | None) -> list[Series]:
@@ -91,7 +92,7 @@ def _open_ronda(house: House, _: str) -> None:
         each for each in _without_price(house, "swap", state.books or {}) if not each.halted
     ]
     if unpriced and not house.day.halt:
-        ends = closing.from_close(house, _RONDA)
+        ends = from_close(house, _RONDA)
         _set_ronda(house, unpriced, [series.symbol for series in unpriced])
         house.notify("", codes.RONDA, f"until {ends[11:16]} in {', '.join(state.ronda)}")
         state.set_alarm(ends, "ronda-cross")

@@ -1,16 +1,17 @@
 """What sets a bilateral series apart, and when it takes orders."""
 
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from typing import Final
 
+from clearing.day.hours import today_of
+from clearing.state.amounts import price_of
 from clearing.state.house import House
 from clearing.state.members import Agent
 from clearing.state.series import Series
 from market import codes
 from market.series import Month, month_of
-from market.units import MAX_PRICE, PRICE_SCALE, nearest, to_price
+from market.units import MAX_PRICE, PRICE_SCALE, nearest
 
 MAX_PRICE_MULTIPLE: Final = 100
 """There is no band and there may be no collateral, so only this bounds what a slip can cost."""
@@ -48,7 +49,7 @@ def notional(house: House, series: Series, price: int) -> int:
     pesos_a_unit = price
     if terms["kind"] in ("rate-forward", "swap") and terms["currency"] == "USD":
         taken = house.bilateral.dollar_rates.get(series.terms["dollar_fixing"])
-        pesos_a_unit = taken or to_price(Decimal(terms["reference_rate"]))
+        pesos_a_unit = taken or price_of(terms["reference_rate"])
     elif terms["kind"] in ("rate-forward", "swap"):
         pesos_a_unit = PRICE_SCALE
     return nearest(Fraction(series.size * pesos_a_unit * 100, PRICE_SCALE))
@@ -66,7 +67,7 @@ def why_stopped(house: House, series: Series) -> str:
     if terms["stops_days_before"] and (last := last_trading_day(house, series)) < house.day.date:
         return f"{series.symbol} stopped trading on {last}"
     if terms["min_months"]:
-        today = date.fromisoformat(house.day.date)
+        today = today_of(house)
         nearest_month = Month(today.year, today.month).plus(terms["min_months"])
         if (month_of(series.symbol) or nearest_month) < nearest_month:
             return f"{series.symbol} has less than {terms['min_months']} months to run"

@@ -22,13 +22,11 @@ def by_pair(flows: Iterable[tuple[str, str, Fraction]]) -> Debts:
     return debts
 
 
-def by_agent(debts: Debts) -> dict[str, int]:
-    """Each Posición Neta Multilateral, positive when the agent receives."""
-    return by_settler(debts, {})
-
-
 def by_settler(debts: Debts, settlers: Mapping[str, str]) -> dict[str, int]:
-    """The same, with each agent's counted to the Liquidador that `settlers` gives it, if any."""
+    """Each Posición Neta Multilateral, positive when it is received.
+
+    An agent's is counted to the Liquidador that `settlers` gives it, if any.
+    """
     nets: dict[str, int] = {}
     for (debtor, creditor), amount in debts.items():
         for agent, signed in ((debtor, -amount), (creditor, amount)):

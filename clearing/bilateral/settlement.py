@@ -3,13 +3,14 @@
 from fractions import Fraction
 
 from clearing.bilateral import collateral, deals, papers, payments, termination
-from clearing.bilateral.closing import is_final, today_of
+from clearing.bilateral.closing import is_final
 from clearing.bilateral.listing import kind_of
 from clearing.bilateral.netting import by_pair
 from clearing.bilateral.published import MissingFixingError, Published
 from clearing.bilateral.state import pair_of
 from clearing.bilateral.valuation import Valuation, value_day
 from clearing.contracts.delivery import oblige
+from clearing.day.hours import today_of
 from clearing.state.house import House
 from market.units import nearest, to_price
 

@@ -1,7 +1,5 @@
 """Contracts that end early: by a default (art. 15.6 and 20), or a swap by consent (art. 47.2)."""
 
-from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from typing import Final
 
@@ -11,15 +9,16 @@ from clearing.bilateral.allowance import pledge_book, pledged
 from clearing.bilateral.listing import kind_of
 from clearing.bilateral.state import Deal, directed, pair_of
 from clearing.bilateral.valuation import forward_result
+from clearing.day.hours import today_of
 from clearing.risk.status import IN_DEFAULT, review
-from clearing.state.amounts import pesos
+from clearing.state.amounts import centavos, pesos
 from clearing.state.house import House
 from clearing.state.ledger import BANK
 from clearing.state.plain import Row
 from clearing.trading.events import move_position
 from market import codes
 from market.errors import RuedaError
-from market.units import money_text, nearest, to_centavos
+from market.units import money_text, nearest
 
 _CAUSES: Final = {
     "suspended": "suspended by the BCRA",
@@ -70,7 +69,7 @@ def begin_termination(house: House, arguments: Row) -> None:
 
 
 def finish_termination(house: House, arguments: Row) -> Row:
-    amount = None if arguments["amount"] is None else to_centavos(Decimal(arguments["amount"]))
+    amount = None if arguments["amount"] is None else centavos(arguments["amount"])
     return _terminate(house, arguments["agent"], arguments["counterparty"], amount)
 
 
@@ -146,11 +145,11 @@ def end_swap(house: House, arguments: Row) -> Row:
     deal = house.bilateral.deals.get(arguments["deal"])
     if deal is None or kind_of(house.series[deal["symbol"]]) != "swap":
         raise RuedaError(f"no swap {arguments['deal']} is open; `deals` lists them")
-    day = house.calendar().after(date.fromisoformat(house.day.date)).isoformat()
+    day = house.calendar().after(today_of(house)).isoformat()
     if house.series[deal["symbol"]].expiry < day:
         raise RuedaError(f"{deal['symbol']} matures before {day}")
     house.bilateral.endings[deal["id"]] = {"date": day, "buyer_pays": arguments["amount"]}
-    amount = to_centavos(Decimal(arguments["amount"]))
+    amount = centavos(arguments["amount"])
     payer = deal["buyer"] if amount >= 0 else deal["seller"]
     for party in (deal["buyer"], deal["seller"]):
         text = f"swap {deal['id']} ends on {day}, and {payer} pays {pesos(abs(amount))}"

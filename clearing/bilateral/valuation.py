@@ -13,6 +13,7 @@ from clearing.bilateral.listing import kind_of
 from clearing.bilateral.published import MissingFixingError, Published
 from clearing.bilateral.state import Deal
 from clearing.closing_price import ClosingPrice, set_by_operator
+from clearing.day.hours import today_of
 from clearing.state.house import House
 from clearing.state.series import Series
 from market.units import from_price, to_centavos, to_price
@@ -80,7 +81,7 @@ def _value_forwards(house: House, series: Series, deals: list[Deal], valuation: 
         valuation.missing[f"a closing price for {symbol}"] = ""
         return
     if deals and kind_of(series) == "bond-forward":
-        coupon = bonds.coupon(closing.bond_of(house, series), closing.today_of(house))
+        coupon = bonds.coupon(closing.bond_of(house, series), today_of(house))
         valuation.coupons[symbol] = to_price(coupon)
     for deal in deals:
         price = 0
@@ -130,7 +131,7 @@ def _swap_amounts(
     house: House, series: Series, deal: Deal, curve: dict[date, Decimal], factors: list[Decimal]
 ) -> tuple[Decimal, Decimal]:
     """In pesos that the buyer owes: the flows now due, and the value of those to come."""
-    terms, today, calendar = series.terms, closing.today_of(house), house.calendar()
+    terms, today, calendar = series.terms, today_of(house), house.calendar()
     rule, rate = swaps.RESET_RULES[terms["bilateral"]["reset_rule"]], from_price(deal["price"])
     index = swaps.Index(Published(house.fixings), terms["fixing"], calendar)
     traded, maturity = date.fromisoformat(deal["date"]), date.fromisoformat(series.expiry)

@@ -3,13 +3,12 @@
 from clearing.at_close import orders
 from clearing.at_close.agreed import PRE_AGREED
 from clearing.at_close.book import describe
+from clearing.commands.refusals import raise_if
 from clearing.reported.confirmation import vet_side
 from clearing.reported.report import Party, Report
 from clearing.state.house import House
 from clearing.state.plain import Row
-from clearing.trading.checks import Refusal
 from market import records
-from market.errors import RuedaError
 
 
 def enter(house: House, arguments: Row) -> Row:
@@ -22,7 +21,7 @@ def enter(house: House, arguments: Row) -> Row:
     opening = [records.NEW, session.name if session else "", 0, client_id, None]
     side = records.BUY if arguments["side"] == "buy" else records.SELL
     order = [account.name, arguments["symbol"], side, arguments["quantity"], None]
-    _raise_if(orders.enter(house, agent, [*opening, *order, records.AT_THE_CLOSE, orders.TERMS]))
+    raise_if(orders.enter(house, agent, [*opening, *order, records.AT_THE_CLOSE, orders.TERMS]))
     if session is not None:
         session.client_ids.setdefault(client_id, house.last_order_id)
     return describe(house.off_screen.at_close[str(house.last_order_id)])
@@ -40,15 +39,10 @@ def register(house: House, arguments: Row) -> Row:
     report = Report(
         name, name, house.now, "new", records.AFTER_HOURS, symbol, quantity, None, {}, *parties
     )
-    _raise_if(PRE_AGREED.vet(house, report))
+    raise_if(PRE_AGREED.vet(house, report))
     for party in parties:
-        _raise_if(vet_side(house, report, party))
+        raise_if(vet_side(house, report, party))
     house.off_screen.last_report_id += 1
     PRE_AGREED.book(house, report)
     named = {"buyer": buyer.name, "seller": seller.name}
     return {"report_id": name, "symbol": symbol, "quantity": quantity, **named}
-
-
-def _raise_if(refusal: Refusal | None) -> None:
-    if refusal is not None:
-        raise RuedaError(f"{refusal.code} {refusal.text}")

@@ -3,6 +3,7 @@
 from datetime import date
 
 from clearing import reports
+from clearing.day.hours import today_of
 from clearing.day.schedule import STEPS, time_of
 from clearing.state.house import House
 from clearing.state.plain import Row
@@ -12,7 +13,7 @@ from market.errors import RuedaError
 def _today(house: House) -> date:
     if not house.config["market"]["sandbox"]:
         raise RuedaError("only a sandbox's clock can be moved: this market follows the wall clock")
-    return date.fromisoformat(house.day.date)
+    return today_of(house)
 
 
 def move(house: House, arguments: Row) -> None:

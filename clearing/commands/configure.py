@@ -12,10 +12,11 @@ from clearing.day.session import announce_phase
 from clearing.equities import setup as equities
 from clearing.equities.review import review_segment
 from clearing.options.listing import list_standing
-from clearing.risk.collateral import centavos, revalue
+from clearing.risk.collateral import revalue
 from clearing.risk.status import review_all
 from clearing.spreads.listing import list_spreads
 from clearing.state import ledger
+from clearing.state.amounts import centavos
 from clearing.state.house import House
 from clearing.state.plain import Row
 from market.calendar import FIRST_YEAR, LAST_YEAR, LocalTime, is_weekend

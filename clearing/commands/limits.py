@@ -1,13 +1,13 @@
 """What the operator and the risk committee lay on an agent (L1, L2, L7, L9, D3)."""
 
-from datetime import date
 from typing import Final
 
+from clearing.day.hours import today_of
 from clearing.day.session import describe, end_special_cupo
-from clearing.risk.collateral import called, centavos, dues_of, lodged
+from clearing.risk.collateral import called, dues_of, lodged
 from clearing.risk.status import BY_OPERATOR, IN_DEFAULT, UNPAID, review
 from clearing.state import ledger
-from clearing.state.amounts import dollars, pesos
+from clearing.state.amounts import centavos, dollars, pesos
 from clearing.state.house import House
 from clearing.state.members import Agent
 from clearing.state.plain import Row
@@ -128,7 +128,7 @@ def leave(house: House, arguments: Row) -> None:
     if UNPAID in standing.blocks:
         raise RuedaError(f"{agent.name} had to give notice before the opening (EX-81 §12.5)")
     days = house.config["limits"]["withdrawal_days"]
-    deadline = house.calendar().after(date.fromisoformat(house.day.date), days)
+    deadline = house.calendar().after(today_of(house), days)
     standing.withdraws_by = standing.withdraws_by or deadline.isoformat()
     standing.required[ledger.FUND_2] -= unpaid
     standing.fund_2_used += unpaid

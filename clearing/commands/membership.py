@@ -1,8 +1,8 @@
 """Bringing the agents, accounts and FIX sessions into line with the configuration."""
 
 from clearing.commands.access import update_session
-from clearing.risk.collateral import centavos
 from clearing.state import ledger
+from clearing.state.amounts import centavos
 from clearing.state.house import House
 from clearing.state.members import Account, Agent, Session
 from clearing.state.plain import Row

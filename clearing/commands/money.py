@@ -8,10 +8,10 @@ from clearing.contracts.delivery import accounts_delivering
 from clearing.equities import exposure as equities
 from clearing.equities import limits as equity_limits
 from clearing.risk import collateral
-from clearing.risk.collateral import centavos, lodged
+from clearing.risk.collateral import lodged
 from clearing.risk.status import review
 from clearing.state import ledger
-from clearing.state.amounts import in_units, pesos
+from clearing.state.amounts import centavos, in_units, pesos
 from clearing.state.house import House
 from clearing.state.ledger import BANK, PESOS, book
 from clearing.state.members import Account, Agent

@@ -5,11 +5,11 @@ from typing import Final
 
 from clearing.risk.collateral import revalue
 from clearing.risk.status import review_all
-from clearing.state.amounts import quoted
+from clearing.state.amounts import price_of, quoted
 from clearing.state.house import House
 from clearing.state.plain import Row
 from market.errors import RuedaError
-from market.units import price_text, to_price
+from market.units import price_text
 
 MAX_FIXING_NAMES: Final = 1000
 _CONFLICTS_SHOWN: Final = 5
@@ -18,7 +18,7 @@ _FIXING_KEYS: Final = ("fixing", "offer_fixing", "dollar_fixing", "fallback_fixi
 
 def set_price(house: House, arguments: Row) -> Row:
     series = house.series_named(arguments["symbol"])
-    price = to_price(Decimal(arguments["price"]))
+    price = price_of(arguments["price"])
     if house.day.settled if series.bilateral is None else house.day.bilateral_settled:
         raise RuedaError("the last close is settled: a price can be set once the market opens")
     if series.option is not None and series.expiry <= house.day.date:
@@ -65,7 +65,7 @@ def _store(house: House, name: str, rows: list[Row], replace: bool) -> int:
         known = read.get(day) or (None if replace else stored.get(day))
         if known is not None and Decimal(known) != Decimal(value):
             conflicts.append(f"{where}{name} of {day} is already {known}, not {value}")
-        elif _prices_a_product(house, name) and to_price(Decimal(value)) <= 0:
+        elif _prices_a_product(house, name) and price_of(value) <= 0:
             raise RuedaError(f"{where}{name} must be above zero, and is {value} on {day}")
         read[day] = known or value
     if conflicts:

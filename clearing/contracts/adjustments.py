@@ -8,7 +8,6 @@ from typing import Final, NamedTuple
 
 from clearing.day import listing
 from clearing.options.adjustment import adjust_options
-from clearing.risk.collateral import worth
 from clearing.risk.status import review_all
 from clearing.state.amounts import quoted
 from clearing.state.exposure import Holding
@@ -139,7 +138,7 @@ def make_payments(house: House) -> None:
             for holding in house.holdings_of(series):
                 paid = holding.position * adjustment.cash
                 holding.carry(holding.position, holding.value, holding.cost - paid)
-                _file(house, holding, adjustment, holding.position, worth(series, paid))
+                _file(house, holding, adjustment, holding.position, series.worth(paid))
 
 
 def adjust_series(house: House) -> None:

@@ -1,13 +1,13 @@
 """Contracts quoted in dollars. Their amounts are worked out in dollars, and paid in pesos."""
 
-from decimal import Decimal
 from typing import Any
 
 from clearing.contracts.final_price import Fixing
+from clearing.state.amounts import price_of
 from clearing.state.house import House
 from clearing.state.ledger import PESOS
 from clearing.state.series import Series
-from market.units import PRICE_SCALE, to_price
+from market.units import PRICE_SCALE
 
 
 def peso_rate(house: House, terms: dict[str, Any]) -> int:
@@ -15,7 +15,7 @@ def peso_rate(house: House, terms: dict[str, Any]) -> int:
     if terms["currency"] == PESOS:
         return PRICE_SCALE
     taken = house.contracts.rates.get(terms["dollar_fixing"])
-    return taken or to_price(Decimal(terms["reference_rate"]))
+    return taken or price_of(terms["reference_rate"])
 
 
 def missing_rate(house: House, series: Series) -> Fixing | None:
@@ -27,11 +27,17 @@ def missing_rate(house: House, series: Series) -> Fixing | None:
     return Fixing(name, today) if waits else None
 
 
+def latest_rate(house: House, name: str) -> int | None:
+    """The newest such fixing up to today, as a price that can be divided by."""
+    values = house.fixings.get(name, {})
+    latest = max((day for day in values if day <= house.day.date), default=None)
+    return None if latest is None else max(price_of(values[latest]), 1)
+
+
 def take_rates(house: House) -> None:
     products = house.config["products"].values()
     for name in sorted(
         {terms["dollar_fixing"] for terms in products if terms["currency"] != PESOS}
     ):
-        values = house.fixings.get(name, {})
-        if latest := max((day for day in values if day <= house.day.date), default=None):
-            house.contracts.rates[name] = max(to_price(Decimal(values[latest])), 1)
+        if rate := latest_rate(house, name):
+            house.contracts.rates[name] = rate

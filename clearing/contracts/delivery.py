@@ -5,16 +5,15 @@ of the expired position stays pledged.
 """
 
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from typing import Final
 
 from clearing.bilateral.standing import owe_for_delivery
 from clearing.day.hours import postponed
-from clearing.risk.collateral import revalue, worth
+from clearing.risk.collateral import revalue
 from clearing.risk.status import review
 from clearing.state import ledger
-from clearing.state.amounts import in_units, quoted
+from clearing.state.amounts import in_units, price_of, quoted
 from clearing.state.house import House
 from clearing.state.ledger import book
 from clearing.state.members import Account
@@ -23,7 +22,7 @@ from clearing.state.series import Series
 from market import codes
 from market.calendar import Calendar, open_on_all
 from market.errors import RuedaError
-from market.units import PRICE_SCALE, money_text, nearest, to_price
+from market.units import PRICE_SCALE, money_text, nearest
 
 UNDELIVERED: Final = "undelivered"
 """A cause of a block (L9)."""
@@ -80,7 +79,7 @@ def oblige(
         "waiting_for": list(_SIDES),
         # The series is gone by the time that these are needed.
         "pledge": series.margin(contracts * price),
-        "pesos_a_point": worth(series, contracts * PRICE_SCALE)
+        "pesos_a_point": series.worth(contracts * PRICE_SCALE)
         if series.bilateral is None
         else contracts * series.size * 100,
         "bilateral": series.bilateral is not None,
@@ -169,7 +168,7 @@ def fail(house: House, arguments: Row) -> Row:
     if not _is_overdue(house, delivery):
         raise RuedaError(f"{delivery['delivery']} is not late until the close of {delivery['due']}")
     agreed = Fraction(delivery["price"])
-    rise = Fraction(to_price(Decimal(arguments["price"])), PRICE_SCALE) - agreed
+    rise = Fraction(price_of(arguments["price"]), PRICE_SCALE) - agreed
     penalty = agreed * Fraction(delivery["penalty_percent"]) / 100
     seller_pays = 0
     for side, sign in ((SELLER, 1), (BUYER, -1)):

@@ -2,15 +2,16 @@
 
 from collections.abc import Container, Iterable
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Final
 
 from clearing.bilateral import listing as bilateral
 from clearing.contracts.bands import SeriesDay, band_is_lifted
 from clearing.contracts.currency import peso_rate
+from clearing.day.hours import today_of
 from clearing.options.valuation import derive_option
 from clearing.spreads.terms import SPREAD_CFI, derive_spread
+from clearing.state.amounts import price_of
 from clearing.state.house import House
 from clearing.state.series import Series
 from clearing.trading.checks import check_price
@@ -18,7 +19,7 @@ from clearing.trading.reserves import cover_sell_stops, withdraw
 from market import records
 from market.calendar import Calendar, open_on_all
 from market.series import listing, moved_expiry
-from market.units import MAX_PRICE, PRICE_SCALE, to_price
+from market.units import MAX_PRICE, PRICE_SCALE
 
 _EXPIRED_REMEMBERED: Final = 1000
 
@@ -46,10 +47,15 @@ def list_series(house: House, today: date) -> None:
             product["listing_rule"],
         ):
             if symbol not in house.series and symbol not in house.day.expired:
-                series = house.series[symbol] = Series(symbol, code, expiry.isoformat())
+                series = Series(symbol, code, expiry.isoformat())
                 series.halted = product["underlying"] in house.contracts.halted
-                derive(house, series)
-                announce(house, series)
+                enlist(house, series)
+
+
+def enlist(house: House, series: Series) -> None:
+    house.series[series.symbol] = series
+    derive(house, series)
+    announce(house, series)
 
 
 def series_on(house: House, underlying: str) -> list[Series]:
@@ -71,7 +77,7 @@ def derive(house: House, series: Series) -> None:
     series.size = series.adjusted_size or terms["size"]
     series.rate = peso_rate(house, terms)
     series.position_limit = terms["position_limit"] or 0
-    series.tick = to_price(Decimal(terms["tick"]))
+    series.tick = price_of(terms["tick"])
     series.min_quantity = terms["min_quantity"]
     series.max_quantity = terms["max_quantity"]
     series.notional_cents = series.size * 100 if terms["counts_towards_cupo"] else 0
@@ -82,10 +88,10 @@ def derive(house: House, series: Series) -> None:
     series.band_millionths = int(Fraction(terms["band_percent"] or terms["var_percent"]) * 10_000)
 
     close = series.closing_price
-    series.reference_price = to_price(Decimal(terms["reference_price"])) if close is None else close
+    series.reference_price = price_of(terms["reference_price"]) if close is None else close
     if terms["may_be_negative"] and series.is_future():
         series.lowest_price, series.any_bid = -MAX_PRICE, -MAX_PRICE - 1
-        floor_price = to_price(Decimal(terms["margin_floor_price"]))
+        floor_price = price_of(terms["margin_floor_price"])
         series.margin_price = max(abs(series.reference_price), floor_price)
     _set_band(house, series)
     if terms["bilateral"] is not None:
@@ -111,7 +117,7 @@ def _band_is_lifted(house: House, series: Series) -> bool:
     pending = house.contracts.adjustments.get(series.terms["underlying"])
     if pending is not None and pending["kind"] == "payment":
         return True
-    calendar, today = house.calendar(), date.fromisoformat(house.day.date)
+    calendar, today = house.calendar(), today_of(house)
     day = SeriesDay(
         calendar.after(today) if house.day.settled else today,
         date.fromisoformat(series.expiry),

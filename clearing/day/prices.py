@@ -1,22 +1,21 @@
 """Today's price of each series: by the ladder (P), or at expiry by its final rule (S2)."""
 
 from datetime import date
-from decimal import Decimal
 
 from clearing.at_close.book import awaiting_a_price
 from clearing.closing_price import LADDERS, Book, ClosingPrice, Maturity, Terms, closing_prices
 from clearing.contracts.currency import missing_rate
 from clearing.contracts.final_price import FINAL_PRICE_RULES, Fixing, Published, underlying_price
 from clearing.options.closing import Trades, option_prices
+from clearing.state.amounts import price_of
 from clearing.state.house import House
 from clearing.state.plain import Row
 from clearing.state.series import Series
-from market.units import to_price
 
 
 def _fixing(house: House, name: str | None, day: str) -> int | None:
     value = house.fixings.get(name or "", {}).get(day)
-    return None if value is None else to_price(Decimal(value))
+    return None if value is None else price_of(value)
 
 
 def _underlying(house: House, product: Row, day: str) -> tuple[int | None, Published]:

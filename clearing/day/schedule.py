@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 
 from clearing.bilateral.day import ring_due_alarm
 from clearing.day import session, settlement
+from clearing.day.hours import today_of
 from clearing.state.house import House
 
 SETTLES_AFTER_CLOSE: Final = timedelta(minutes=30)
@@ -29,7 +30,7 @@ STEPS: Final = (
 
 def working_day(house: House) -> date:
     """The day to which the next step belongs."""
-    today = date.fromisoformat(house.day.date)
+    today = today_of(house)
     if house.day.steps_done == len(STEPS):
         return house.calendar().after(today)
     return today if house.day.steps_done else house.calendar().on_or_after(today)

@@ -4,6 +4,7 @@ from datetime import date
 
 from clearing.bilateral import day as bilateral
 from clearing.contracts.delivery import block_late_agents
+from clearing.day.hours import today_of
 from clearing.day.listing import list_series
 from clearing.equities import day as equities
 from clearing.options.listing import list_standing
@@ -104,7 +105,7 @@ def close_market(house: House) -> None:
     announce_phase(house)
     lapse_reports(house)
     house.raise_barrier(with_books=True)
-    tomorrow = house.calendar().after(date.fromisoformat(house.day.date))
+    tomorrow = house.calendar().after(today_of(house))
     _expire_orders(house, tomorrow.isoformat(), day_orders=True)
     bilateral.close_day(house)
     house.raise_barrier()

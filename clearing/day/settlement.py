@@ -11,13 +11,7 @@ from clearing.options.closing import take_marks
 from clearing.options.exercise import exercise_expiring
 from clearing.options.listing import delist_idle
 from clearing.reported.waiting import lapse_reports
-from clearing.risk.collateral import (
-    debit_of,
-    revalue,
-    square,
-    unsettled,
-    worth,
-)
+from clearing.risk.collateral import debit_of, revalue, square, unsettled
 from clearing.risk.status import review_all
 from clearing.spreads.listing import delist_idle_spreads
 from clearing.state import ledger
@@ -124,7 +118,7 @@ def _mark_to_market(
     series, account = holding.series, holding.account
     price = closing.price if closing else 0
     carried = holding.carried_price(price)
-    mtm = worth(series, holding.position * carried - holding.cost)
+    mtm = series.worth(holding.position * carried - holding.cost)
     position = 0 if series.expiry <= house.day.date else holding.position
     row = {
         "account": account.name,

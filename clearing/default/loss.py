@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from clearing.risk.collateral import lodged, unsettled, worth
+from clearing.risk.collateral import lodged, unsettled
 from clearing.risk.status import IN_DEFAULT
 from clearing.state import ledger
 from clearing.state.house import House
@@ -27,7 +27,7 @@ class Assessment(NamedTuple):
 def close_out_result(account: Account, prices: dict[str, int]) -> int:
     """What the account gains if its positions end at these prices, today's trades included."""
     return sum(
-        worth(each.series, (each.position * prices[symbol] if each.position else 0) - each.cost)
+        each.series.worth((each.position * prices[symbol] if each.position else 0) - each.cost)
         for symbol, each in account.holdings.items()
     )
 

@@ -1,6 +1,5 @@
 """Declaring a default (D1 to D3), and closing the positions of an agent that withdraws (L7)."""
 
-from decimal import Decimal
 from typing import Any
 
 from clearing.bilateral.termination import terminate_all
@@ -18,14 +17,14 @@ from clearing.equities.setup import check_receiver
 from clearing.risk.collateral import lodged, revalue, seize, unsettled
 from clearing.risk.status import IN_DEFAULT, UNPAID, review, review_all
 from clearing.state import ledger
-from clearing.state.amounts import pesos
+from clearing.state.amounts import pesos, price_of
 from clearing.state.house import House
 from clearing.state.ledger import book
 from clearing.state.members import Account, Agent
 from clearing.state.plain import Row
 from market import codes
 from market.errors import RuedaError
-from market.units import money_text, to_price
+from market.units import money_text
 
 
 def _parties(house: House, arguments: Row) -> tuple[Agent, Agent]:
@@ -38,7 +37,7 @@ def _parties(house: House, arguments: Row) -> tuple[Agent, Agent]:
         why = receiver.barred_text or receiver.reduce_only
         raise RuedaError(f"{receiver.name} cannot take positions: {why}")
     for symbol, price in arguments["prices"].items():
-        house.series_named(symbol).check_sign(to_price(Decimal(price)))
+        house.series_named(symbol).check_sign(price_of(price))
     return agent, receiver
 
 
@@ -60,9 +59,7 @@ def _prices(house: House, arguments: Row) -> dict[str, int]:
         else series.closing_price
         for symbol, series in house.series.items()
     }
-    return prices | {
-        symbol: to_price(Decimal(each)) for symbol, each in arguments["prices"].items()
-    }
+    return prices | {symbol: price_of(each) for symbol, each in arguments["prices"].items()}
 
 
 def _closing(agent: Agent, arguments: Row) -> list[Account]:

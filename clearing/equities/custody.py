@@ -4,8 +4,8 @@ from clearing.equities import exposure, packages
 from clearing.equities.events import record
 from clearing.equities.legs import open_trade
 from clearing.equities.packages import ADMITTED, CREATED, REJECTED, STATES
-from clearing.equities.parameters import Row
 from clearing.state.house import House
+from clearing.state.plain import Row
 from market.errors import RuedaError
 
 

@@ -1,8 +1,8 @@
 """The segment's part in the market's opening and in its daily settlement."""
 
-from datetime import date
 from typing import Final
 
+from clearing.day.hours import today_of
 from clearing.equities import deliveries, exposure, legs, limits, reports
 from clearing.equities.review import review_segment
 from clearing.state.house import House
@@ -15,7 +15,7 @@ def open_day(house: House) -> None:
         return
     segment = house.equities
     exposure.load_terms(house)
-    if exposure.calendar(house).is_business_day(date.fromisoformat(house.day.date)):
+    if exposure.calendar(house).is_business_day(today_of(house)):
         # What was called is judged on the figures called, before today's move them.
         for member in limits.members(house):
             if exposure.total_of(house, member).margin_short:

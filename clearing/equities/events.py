@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from clearing.equities.parameters import Row
 from clearing.state.house import House
+from clearing.state.plain import Row
 
 EVENT: Final = "equity-event"
 

@@ -1,18 +1,18 @@
 """Each account's figures against its collateral, and the running totals of each member."""
 
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
 
+from clearing.day.hours import today_of
 from clearing.equities import parameters
 from clearing.equities.margin.account import Figures, figures
 from clearing.equities.margin.terms import BUY, REPO, SELL, Position, Terms
-from clearing.equities.parameters import Row
 from clearing.equities.state import Exposure
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book
+from clearing.state.plain import Row
 from market.calendar import Calendar
 from market.config.model.equities import COLOMBIAN_PESOS
 from market.errors import RuedaError
@@ -38,7 +38,7 @@ def calendar(house: House) -> Calendar:
 
 
 def load_terms(house: House) -> None:
-    saved, today = house.equities.saved, date.fromisoformat(house.day.date)
+    saved, today = house.equities.saved, today_of(house)
     assets = parameters.assets_from(saved.assets.values())
     pairs, curve = (
         parameters.credits_from(saved.credits, assets),

@@ -10,8 +10,8 @@ from typing import Any, Final, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import ValidationError
 
-from clearing.equities.parameters import Row
 from clearing.equities.rows import Line
+from clearing.state.plain import Row
 from market.config.mistakes import explain
 from market.errors import RuedaError
 from market.files.dates import date_or_serial_readings

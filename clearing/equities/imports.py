@@ -1,11 +1,12 @@
 """Prices and parameters for a running market. A file takes effect whole, or not at all."""
 
 from clearing.equities import exposure, parameters
-from clearing.equities.parameters import Row, mistake
+from clearing.equities.parameters import mistake
 from clearing.equities.review import review_segment
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book
+from clearing.state.plain import Row
 from market.config.model.equities import COLOMBIAN_PESOS
 from market.errors import RuedaError
 

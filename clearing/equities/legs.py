@@ -9,13 +9,14 @@ from clearing.equities import deliveries, exposure, registration
 from clearing.equities.deliveries import UNITS_IN_SHARE
 from clearing.equities.events import record
 from clearing.equities.margin.terms import BUY, CASH, DIVIDEND, EXACT, REPO, TTV
-from clearing.equities.parameters import Row, position_from
+from clearing.equities.parameters import position_from
 from clearing.equities.releases import initial_release
 from clearing.equities.review import review_accounts
 from clearing.equities.state import CLOSING, OPENING
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book
+from clearing.state.plain import Row
 from market.errors import RuedaError
 
 

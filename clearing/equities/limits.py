@@ -9,12 +9,11 @@ from typing import Final
 from clearing.day.hours import postponed
 from clearing.equities import exposure
 from clearing.equities.exposure import lodged, settings, total_of
-from clearing.equities.parameters import Row
-from clearing.risk.collateral import centavos
 from clearing.state import ledger
-from clearing.state.amounts import in_units
+from clearing.state.amounts import centavos, in_units
 from clearing.state.house import House
 from clearing.state.members import Account, Agent
+from clearing.state.plain import Row
 from market import codes
 from market.config.model.equities import COLOMBIAN_PESOS
 

@@ -8,8 +8,9 @@ from clearing.equities import parameters
 from clearing.equities.files import Spelling, naming, read_rows
 from clearing.equities.margin import account
 from clearing.equities.margin.terms import BUY, SELL, Position, Terms
-from clearing.equities.parameters import Row, mistake
+from clearing.equities.parameters import mistake
 from clearing.equities.rows import AssetLine, CreditLine, CurveLine, PositionLine
+from clearing.state.plain import Row
 from market.calendar import Calendar
 from market.config import load_config
 from market.config.resolve import CalendarSource

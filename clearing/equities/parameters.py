@@ -3,12 +3,10 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from clearing.equities.margin.terms import Asset, Credit, Curve, Position
+from clearing.state.plain import Row
 from market.errors import RuedaError
-
-Row = dict[str, Any]
 
 
 def mistake(row: Row, cause: str) -> RuedaError:

@@ -8,10 +8,11 @@ from clearing.equities import exposure
 from clearing.equities.deliveries import release_automatically
 from clearing.equities.events import record
 from clearing.equities.margin.terms import CASH, REPO, TTV
-from clearing.equities.parameters import Row, mistake
+from clearing.equities.parameters import mistake
 from clearing.equities.review import review_accounts
 from clearing.equities.state import CLOSING, OPENING
 from clearing.state.house import House
+from clearing.state.plain import Row
 from clearing.trading.checks import Refusal
 from market import codes
 from market.errors import RuedaError

@@ -5,9 +5,9 @@ from typing import Final
 
 from clearing.equities import registration
 from clearing.equities.margin.terms import CASH, REPO, TTV
-from clearing.equities.parameters import Row
 from clearing.reported.report import Kind, Party, Report
 from clearing.state.house import House
+from clearing.state.plain import Row
 from clearing.trading.checks import Refusal
 from market import codes
 from market.calendar import LAST_YEAR

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from clearing.equities import exposure, limits
 from clearing.equities.margin import account as margin
 from clearing.equities.margin.terms import BUY, CASH, REPO
-from clearing.equities.parameters import Row
 from clearing.risk.status import status_of
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.members import Agent
+from clearing.state.plain import Row
 from market.units import money_text
 
 

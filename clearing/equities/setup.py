@@ -1,12 +1,12 @@
 """Keeping the segment in line with the configuration, at an `apply` and after a restart."""
 
 from clearing.equities import exposure, limits
-from clearing.equities.parameters import Row
-from clearing.risk.collateral import centavos
 from clearing.state import ledger
+from clearing.state.amounts import centavos
 from clearing.state.house import House
 from clearing.state.ledger import book
 from clearing.state.members import Agent
+from clearing.state.plain import Row
 from market.config.model.equities import COLOMBIAN_PESOS
 from market.errors import RuedaError
 

@@ -5,7 +5,7 @@ from typing import Any, Final, NamedTuple
 
 from clearing.equities.margin.account import Figures
 from clearing.equities.margin.terms import Position, Terms
-from clearing.equities.parameters import Row
+from clearing.state.plain import Row
 
 OPENING: Final = "opening"
 CLOSING: Final = "closing"  # a cash trade's only leg

@@ -8,13 +8,12 @@ from clearing.options.models import CALL
 from clearing.options.valuation import intrinsic, mark_of, rules_of, scan_range, terms_of
 from clearing.risk.status import review
 from clearing.risk.what_if import Deal, margin_after
-from clearing.state.amounts import pesos
 from clearing.state.exposure import Holding
 from clearing.state.house import House
 from clearing.state.members import Account, Session
 from clearing.state.plain import Row
 from clearing.state.series import Series
-from clearing.trading.checks import Refusal, unknown_account, unknown_symbol
+from clearing.trading.checks import Refusal, short_of_margin, unknown_account, unknown_symbol
 from market import codes
 from market.records import ASSIGNED, REPLY, Record
 from market.units import price_text
@@ -84,8 +83,7 @@ def _check_cover(house: House, account: Account, series: Series, quantity: int) 
     deals = [Deal(series, -quantity, 0), Deal(future, terms.right * quantity, price)]
     margin = margin_after(account, deals, with_orders=True)
     if margin > max(account.collateral, account.margin):
-        figures = f"{pesos(margin)}, collateral {pesos(account.collateral)} in {account.name}"
-        return Refusal(codes.MARGIN_INSUFFICIENT, f"worst-case margin {figures}")
+        return short_of_margin(account, margin)
     return None
 
 

@@ -19,9 +19,7 @@ def enlist(house: House, series: Series) -> Series:
     if series.symbol not in house.series:
         future = terms_of(series).underlying
         house.options.marks[future.symbol] = mark_of(house, future)
-        house.series[series.symbol] = series
-        listing.derive(house, series)
-        listing.announce(house, series)
+        listing.enlist(house, series)
     return house.series[series.symbol]
 
 

@@ -1,14 +1,14 @@
 """Which options are listed: a few around each near future's price, and any that is asked for."""
 
 import re
-from decimal import Decimal
 from typing import Final
 
 from clearing.options.models import CALL, PUT
 from clearing.options.valuation import rules_of
+from clearing.state.amounts import price_of
 from clearing.state.house import House
 from clearing.state.series import OptionTerms, Series
-from market.units import MAX_PRICE, price_text, to_price
+from market.units import MAX_PRICE, price_text
 
 _SYMBOL: Final = re.compile(r"(\S+) (-?[0-9]{1,10}(?:\.[0-9]{1,4})?) ([CP])")
 
@@ -28,7 +28,7 @@ def read_symbol(house: House, symbol: str) -> Series | None:
     future = house.series.get(parts[1]) if parts else None
     if parts is None or future is None or not has_options(future):
         return None
-    return option_on(future, to_price(Decimal(parts[2])), CALL if parts[3] == "C" else PUT)
+    return option_on(future, price_of(parts[2]), CALL if parts[3] == "C" else PUT)
 
 
 def has_options(series: Series) -> bool:
@@ -40,7 +40,7 @@ def why_not_listable(series: Series, symbol: str) -> str:
     terms = series.option
     if terms is None or symbol != series.symbol:
         return f"it is written {series.symbol}"
-    step = to_price(Decimal(rules_of(terms.underlying)["strike_step"]))
+    step = price_of(rules_of(terms.underlying)["strike_step"])
     if terms.strike % step:
         return f"strikes are multiples of {price_text(step)}"
     if not _is_in_range(terms.underlying, terms.strike):
@@ -61,7 +61,7 @@ def standing_options(house: House) -> list[Series]:
     standing = []
     for listed in futures.values():
         rules = rules_of(listed[0])
-        step, count = to_price(Decimal(rules["listed_step"])), rules["listed_strikes"]
+        step, count = price_of(rules["listed_step"]), rules["listed_strikes"]
         for future in sorted(listed, key=lambda each: each.expiry)[: rules["listed_months"]]:
             nearest = (2 * future.reference_price + step) // (2 * step)
             strikes = [(nearest + away) * step for away in range(-count, count + 1)]

@@ -5,17 +5,18 @@ Marks are state, and everything else is worked out from them.
 """
 
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 from typing import Any, Final
 
+from clearing.day.hours import today_of
 from clearing.options.models import CALL, MODELS, Option
+from clearing.state.amounts import price_of
 from clearing.state.house import House
 from clearing.state.plain import Row
 from clearing.state.scenarios import SCENARIOS, OptionRisk
 from clearing.state.series import OptionTerms, Series
-from market.units import MAX_PRICE, PRICE_SCALE, to_price
+from market.units import MAX_PRICE, PRICE_SCALE
 
 _DAYS_A_YEAR: Final = 365
 _DELTA_STEP: Final = 0.01  # of the scan range, either side
@@ -42,7 +43,7 @@ def options_by_future(house: House) -> dict[str, list[Series]]:
 
 
 def days_left(house: House, future: Series) -> int:
-    return max((date.fromisoformat(future.expiry) - date.fromisoformat(house.day.date)).days, 0)
+    return max((date.fromisoformat(future.expiry) - today_of(house)).days, 0)
 
 
 def mark_of(house: House, future: Series) -> Row:
@@ -58,7 +59,7 @@ def mark_of(house: House, future: Series) -> Row:
 def volatility_of(future: Series, mark: Row) -> int:
     """Scaled as a price."""
     given: int | None = mark["volatility"]
-    return given or to_price(Decimal(rules_of(future)["volatility"]))
+    return given or price_of(rules_of(future)["volatility"])
 
 
 class Pricer:
@@ -120,7 +121,7 @@ def derive_option(house: House, series: Series) -> None:
     right, style = "C" if terms.right == CALL else "P", rules["style"][0].upper()
     series.terms = series.terms | {"cfi": f"O{right}{style}FXS"}
     series.size = future.size
-    series.tick = to_price(Decimal(rules["tick"]))
+    series.tick = price_of(rules["tick"])
     series.banded, series.band_millionths = False, 0
     series.low_limit, series.high_limit = series.tick, MAX_PRICE
 

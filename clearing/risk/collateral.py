@@ -1,7 +1,6 @@
 """What collateral is worth, and what an agent owes (S3, S4)."""
 
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
@@ -11,17 +10,7 @@ from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import PESOS, book
 from clearing.state.members import Account, Agent
-from clearing.state.series import Series
 from market.errors import RuedaError
-from market.units import to_centavos
-
-
-def centavos(text: str) -> int:
-    return to_centavos(Decimal(text))
-
-
-def worth(series: Series, value: int) -> int:
-    return series.worth(value)
 
 
 def asset_price(house: House, asset: str) -> str:
@@ -97,7 +86,7 @@ def committed(house: House, account: Account) -> int:
     which it answers.
     """
     lost = sum(
-        worth(each.series, each.cost - (each.value if each.position > 0 else -each.value))
+        each.series.worth(each.cost - (each.value if each.position > 0 else -each.value))
         for each in account.holdings.values()
         if each.series.option is None  # premiums are in the margin
     )

@@ -5,10 +5,11 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import Any
 
-from clearing.risk.collateral import centavos
+from clearing.contracts.currency import latest_rate
+from clearing.state.amounts import centavos
 from clearing.state.house import House
 from clearing.state.members import Agent
-from market.units import PRICE_SCALE, to_price
+from market.units import PRICE_SCALE
 
 
 def dollar_rate(house: House) -> int:
@@ -18,9 +19,8 @@ def dollar_rate(house: House) -> int:
     ]
     if not dollars:
         return 0
-    fixings = house.fixings.get(dollars[0].terms["fixing"], {})
-    if latest := max((day for day in fixings if day <= house.day.date), default=None):
-        return max(to_price(Decimal(fixings[latest])), 1)
+    if rate := latest_rate(house, dollars[0].terms["fixing"]):
+        return rate
     front = min(dollars, key=lambda series: (series.closing_price is None, series.expiry))
     return front.reference_price
 

@@ -5,10 +5,10 @@ from typing import Final
 from clearing.at_close.book import remove_blocked
 from clearing.bilateral.allowance import grant_all
 from clearing.equities import limits as equities
-from clearing.risk.collateral import called, centavos, debit_of, dues_of, lodged
+from clearing.risk.collateral import called, debit_of, dues_of, lodged
 from clearing.risk.cupo import dollar_rate, update_cupos
 from clearing.state import ledger
-from clearing.state.amounts import dollars, pesos
+from clearing.state.amounts import centavos, dollars, pesos
 from clearing.state.exposure import ABOVE, NEAR, WITHIN
 from clearing.state.house import House
 from clearing.state.members import Agent

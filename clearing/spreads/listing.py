@@ -28,10 +28,8 @@ def delist_idle_spreads(house: House) -> None:
 
 def _enlist(house: House, spread: Series) -> Series:
     if spread.symbol not in house.series:
-        house.series[spread.symbol] = spread
         spread.halted = legs_halted(spread)
-        listing.derive(house, spread)
-        listing.announce(house, spread)
+        listing.enlist(house, spread)
     return house.series[spread.symbol]
 
 

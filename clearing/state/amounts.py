@@ -1,6 +1,16 @@
-"""Amounts as people read them in a refusal or a notice."""
+"""Amounts and prices: from the text of a command, and into that of a refusal or a notice."""
 
-from market.units import price_text
+from decimal import Decimal
+
+from market.units import price_text, to_centavos, to_price
+
+
+def centavos(text: str) -> int:
+    return to_centavos(Decimal(text))
+
+
+def price_of(text: str) -> int:
+    return to_price(Decimal(text))
 
 
 def _grouped(hundredths: int) -> str:
@@ -13,8 +23,8 @@ def in_units(asset: str, hundredths: int) -> str:
     return f"{asset} {_grouped(hundredths)}"
 
 
-def pesos(centavos: int) -> str:
-    return in_units("ARS", centavos)
+def pesos(amount: int) -> str:
+    return in_units("ARS", amount)
 
 
 def dollars(cents: int) -> str:

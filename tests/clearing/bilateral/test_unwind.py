@@ -4,7 +4,7 @@ from itertools import combinations
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clearing.bilateral.netting import by_agent, by_pair, by_settler
+from clearing.bilateral.netting import by_pair, by_settler
 from clearing.bilateral.unwind import Recovery, after_unwind, unwind
 
 
@@ -16,7 +16,7 @@ def test_B4_a_pair_nets_to_one_debt_rounded_once():
 
 def test_B4_a_liquidador_pays_the_net_of_its_agents():
     debts = {("A", "B"): 500, ("B", "C"): 200, ("C", "L"): 50}
-    assert by_agent(debts) == {"A": -500, "B": 300, "C": 150, "L": 50}
+    assert by_settler(debts, {}) == {"A": -500, "B": 300, "C": 150, "L": 50}
     assert by_settler(debts, {"A": "L", "C": "L"}) == {"B": 300, "L": -300}
 
 
@@ -24,7 +24,7 @@ def test_B5_the_worked_example():
     debts = {("D", "A"): 600, ("D", "B"): 400, ("C", "D"): 500}
     recoveries = unwind(debts, {"D": 0}, {("D", "A"): 250}, {})
     assert recoveries == {("D", "A"): Recovery(300, 250, 50), ("D", "B"): Recovery(200, 0, 200)}
-    nets = by_agent(after_unwind(debts, recoveries))
+    nets = by_settler(after_unwind(debts, recoveries), {})
     assert (nets["A"], nets["B"], nets["C"]) == (550, 200, -500)
 
 
@@ -70,7 +70,7 @@ def settle(debts, pledged, cash, one_at_a_time):
     """New statements until nobody else fails."""
     failed, recoveries = {}, {}
     for _ in range(len(cash) + 1):
-        nets = by_agent(after_unwind(debts, recoveries))
+        nets = by_settler(after_unwind(debts, recoveries), {})
         short = [name for name in cash if name not in failed and cash[name] < -nets.get(name, 0)]
         if not short:
             return failed, recoveries
