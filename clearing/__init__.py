@@ -17,5 +17,6 @@ state/      what all of those work on; snapshot.py saves it
 
 verbs/, reports.py, history.py and gauges.py show the core to the operator.
 service.py is its shell.
-May import `journal` and `market`.
+The rules, from trading/ to equities/, may import one another, and none but core.py, snapshot.py and
+the operator's side may import commands/. The package may import `journal` and `market`.
 """

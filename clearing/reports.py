@@ -1,6 +1,6 @@
 """The market and its agents as they stand, in rows for the operator. Nothing here changes them."""
 
-from clearing.bilateral.payments import owed_by
+from clearing.bilateral.money.payments import owed_by
 from clearing.day.schedule import next_step
 from clearing.day.session import phase_of
 from clearing.risk import collateral

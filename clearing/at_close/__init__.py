@@ -7,4 +7,6 @@ orders.py    their entry
 agreed.py    pre-agreed trades
 cross.py     their execution
 views.py     what is shown of them
+
+May import `market`, `clearing.state` and clearing's other rules.
 """

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from clearing.at_close.book import close_entry, drop_agreed, drop_order, matches, may_cross
-from clearing.closing_price import ClosingPrice
 from clearing.day.booking import book_trade
+from clearing.day.closing_price import ClosingPrice
 from clearing.state.house import House
 from clearing.state.plain import Row
 from market import codes

@@ -7,10 +7,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Final
 
-from clearing.bilateral import bonds, forwards, ladders
+from clearing.bilateral.formulas import bonds, forwards, ladders
+from clearing.bilateral.formulas.published import MissingFixingError, Published
 from clearing.bilateral.listing import kind_of, last_trading_day
-from clearing.bilateral.published import MissingFixingError, Published
-from clearing.closing_price import Book, ClosingPrice, Maturity, Step, Terms, closing_prices
+from clearing.day.closing_price import Book, ClosingPrice, Maturity, Step, Terms, closing_prices
 from clearing.day.hours import from_close, today_of
 from clearing.state.house import House
 from clearing.state.series import Series

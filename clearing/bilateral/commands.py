@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any, Final
 
-from clearing.bilateral import agreements, collateral, papers, termination
+from clearing.bilateral import papers
+from clearing.bilateral.money import collateral, termination
+from clearing.bilateral.trading import agreements
 from clearing.risk.status import status_of
 from clearing.state.house import House
 from clearing.state.plain import Row

@@ -7,8 +7,11 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Final
 
-from clearing.bilateral import allowance, closing, collateral, deals, ladders, payments
+from clearing.bilateral import closing
+from clearing.bilateral.formulas import ladders
 from clearing.bilateral.listing import kind_of, why_stopped
+from clearing.bilateral.money import collateral, payments
+from clearing.bilateral.trading import allowance, deals
 from clearing.day import listing
 from clearing.day.hours import from_close
 from clearing.state.house import House

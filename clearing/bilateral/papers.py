@@ -1,8 +1,9 @@
 """Statements, and the bilateral market as it stands, in rows (art. 14.1 and 21.1)."""
 
-from clearing.bilateral import allowance, collateral, standing
 from clearing.bilateral.listing import kind_of
+from clearing.bilateral.money import collateral, standing
 from clearing.bilateral.state import Deal, Payments, directed
+from clearing.bilateral.trading import allowance
 from clearing.state.amounts import quoted
 from clearing.state.house import House
 from clearing.state.plain import Row

@@ -2,12 +2,14 @@
 
 from fractions import Fraction
 
-from clearing.bilateral import collateral, deals, papers, payments, termination
+from clearing.bilateral import papers
 from clearing.bilateral.closing import is_final
+from clearing.bilateral.formulas.netting import by_pair
+from clearing.bilateral.formulas.published import MissingFixingError, Published
 from clearing.bilateral.listing import kind_of
-from clearing.bilateral.netting import by_pair
-from clearing.bilateral.published import MissingFixingError, Published
+from clearing.bilateral.money import collateral, payments, termination
 from clearing.bilateral.state import pair_of
+from clearing.bilateral.trading import deals
 from clearing.bilateral.valuation import Valuation, value_day
 from clearing.contracts.delivery import oblige
 from clearing.day.hours import today_of

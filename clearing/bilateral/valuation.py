@@ -7,12 +7,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Final
 
-from clearing.bilateral import bonds, closing, swaps
-from clearing.bilateral.forwards import mark_to_market
+from clearing.bilateral import closing
+from clearing.bilateral.formulas import bonds, swaps
+from clearing.bilateral.formulas.forwards import mark_to_market
+from clearing.bilateral.formulas.published import MissingFixingError, Published
 from clearing.bilateral.listing import kind_of
-from clearing.bilateral.published import MissingFixingError, Published
 from clearing.bilateral.state import Deal
-from clearing.closing_price import ClosingPrice, set_by_operator
+from clearing.day.closing_price import ClosingPrice, set_by_operator
 from clearing.day.hours import today_of
 from clearing.state.house import House
 from clearing.state.series import Series

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from clearing.bilateral import agreements
-from clearing.bilateral.collateral import postpone_calls
+from clearing.bilateral.money.collateral import postpone_calls
+from clearing.bilateral.trading import agreements
 from clearing.commands import changes, membership
 from clearing.contracts.delivery import postpone_deliveries
 from clearing.day import listing

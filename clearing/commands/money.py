@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from clearing.bilateral import payments as bilateral
+from clearing.bilateral.money import payments as bilateral
 from clearing.contracts.delivery import accounts_delivering
 from clearing.equities import exposure as equities
 from clearing.equities import limits as equity_limits

@@ -19,7 +19,8 @@ from clearing.commands import (
 )
 from clearing.contracts import adjustments, delivery
 from clearing.default import procedure
-from clearing.equities import custody, imports, legs, registration
+from clearing.equities import imports
+from clearing.equities.trades import custody, legs, registration
 from clearing.state.house import House
 from clearing.state.plain import Row
 

@@ -1,7 +1,7 @@
 """The operator's hand in trading: halts, cancels and trades made in error."""
 
-from clearing.bilateral.allowance import uncross
-from clearing.bilateral.deals import stands_whole
+from clearing.bilateral.trading.allowance import uncross
+from clearing.bilateral.trading.deals import stands_whole
 from clearing.day import listing
 from clearing.day.booking import find_trade, undo_trade
 from clearing.day.session import announce_phase

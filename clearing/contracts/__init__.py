@@ -6,4 +6,6 @@ bands.py            the days on which a price band is lifted
 currency.py         dollar-quoted contracts, paid in pesos
 delivery.py         bonds against cash after expiry, and a failure to deliver
 adjustments.py      warrant payments and corporate events
+
+May import `market`, `clearing.state` and clearing's other rules.
 """

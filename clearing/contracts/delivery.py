@@ -8,7 +8,7 @@ from datetime import date
 from fractions import Fraction
 from typing import Final
 
-from clearing.bilateral.standing import owe_for_delivery
+from clearing.bilateral.money.standing import owe_for_delivery
 from clearing.day.hours import postponed
 from clearing.risk.collateral import revalue
 from clearing.risk.status import review

@@ -1,6 +1,6 @@
 """Trades made off the screen, which count for no closing price."""
 
-from clearing.bilateral import deals
+from clearing.bilateral.trading import deals
 from clearing.day.papers import file_boletos, trade_label
 from clearing.risk.status import review
 from clearing.state.house import House

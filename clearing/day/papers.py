@@ -2,7 +2,7 @@
 
 from typing import Any, Final
 
-from clearing.closing_price import ClosingPrice
+from clearing.day.closing_price import ClosingPrice
 from clearing.state.amounts import quoted
 from clearing.state.house import House
 from clearing.state.members import Account, Trade

@@ -3,9 +3,9 @@
 from datetime import date
 
 from clearing.at_close.book import awaiting_a_price
-from clearing.closing_price import LADDERS, Book, ClosingPrice, Maturity, Terms, closing_prices
 from clearing.contracts.currency import missing_rate
 from clearing.contracts.final_price import FINAL_PRICE_RULES, Fixing, Published, underlying_price
+from clearing.day.closing_price import LADDERS, Book, ClosingPrice, Maturity, Terms, closing_prices
 from clearing.options.closing import Trades, option_prices
 from clearing.state.amounts import price_of
 from clearing.state.house import House

@@ -2,9 +2,9 @@
 
 from clearing.at_close.cross import cross
 from clearing.bilateral import settlement as bilateral
-from clearing.closing_price import ClosingPrice
 from clearing.contracts import adjustments, currency, delivery
 from clearing.day import listing, papers, statements
+from clearing.day.closing_price import ClosingPrice
 from clearing.day.prices import note_what_is_missing, screen_trades, todays_prices
 from clearing.equities import day as equities
 from clearing.options.closing import take_marks

@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple
 
+from clearing.default.waterfall import Resources, Waterfall, waterfall
 from clearing.risk.collateral import lodged, unsettled
 from clearing.risk.status import IN_DEFAULT
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.members import Account, Agent
-from clearing.waterfall import Resources, Waterfall, waterfall
 from market.units import money_text
 
 OWN_FUND_1 = (ledger.EXTRAORDINARY, ledger.FUND_1, ledger.INITIAL)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from clearing.bilateral.termination import terminate_all
+from clearing.bilateral.money.termination import terminate_all
 from clearing.day.booking import book_trade
 from clearing.default.loss import (
     OWN_FUND_1,

@@ -3,11 +3,11 @@
 from decimal import Decimal
 
 from clearing.default.loss import assess, layers_of, survivors_of
+from clearing.default.waterfall import waterfall
 from clearing.options.valuation import value_after
 from clearing.risk.status import IN_DEFAULT
 from clearing.state.house import House
 from clearing.state.plain import Row
-from clearing.waterfall import waterfall
 from market.units import money_text, round_half_up
 
 _SHARED_LAYERS = ("market_fund", "survivors_fund_2", "market_equity")

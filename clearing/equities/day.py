@@ -3,8 +3,9 @@
 from typing import Final
 
 from clearing.day.hours import today_of
-from clearing.equities import deliveries, exposure, legs, limits, reports
+from clearing.equities import exposure, limits, reports
 from clearing.equities.review import review_segment
+from clearing.equities.trades import deliveries, legs
 from clearing.state.house import House
 
 STATEMENT_LINE: Final = "equity-account"

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import floor
 
 from clearing.day.hours import today_of
-from clearing.equities import parameters
+from clearing.equities.inputs import parameters
 from clearing.equities.margin.account import Figures, figures
 from clearing.equities.margin.terms import BUY, REPO, SELL, Position, Terms
 from clearing.equities.state import Exposure

@@ -1,7 +1,8 @@
 """Prices and parameters for a running market. A file takes effect whole, or not at all."""
 
-from clearing.equities import exposure, parameters
-from clearing.equities.parameters import mistake
+from clearing.equities import exposure
+from clearing.equities.inputs import parameters
+from clearing.equities.inputs.parameters import mistake
 from clearing.equities.review import review_segment
 from clearing.state import ledger
 from clearing.state.house import House

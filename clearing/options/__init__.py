@@ -10,4 +10,6 @@ adjustment.py               how a payment or a split moves the strikes
 reports.py                  rows for the operator
 
 Their margin is in `clearing.state.portfolio`, since the order path needs it.
+
+May import `market`, `clearing.state` and clearing's other rules.
 """

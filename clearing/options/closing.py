@@ -1,6 +1,6 @@
 """R4: the day's volatility, and options' closing prices from it."""
 
-from clearing.closing_price import ClosingPrice
+from clearing.day.closing_price import ClosingPrice
 from clearing.options.valuation import (
     Pricer,
     days_left,

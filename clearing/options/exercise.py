@@ -1,8 +1,8 @@
 """R2: exercise, by instruction or at expiry, and assignment."""
 
-from clearing.closing_price import ClosingPrice
 from clearing.contracts.adjustments import payment_due
 from clearing.day.booking import book_trade
+from clearing.day.closing_price import ClosingPrice
 from clearing.options.assignment import assign, digest
 from clearing.options.models import CALL
 from clearing.options.valuation import intrinsic, mark_of, rules_of, scan_range, terms_of

@@ -5,4 +5,6 @@ confirmation.py  its way from there to the other side's answer
 waiting.py       those that await it
 kinds.py         who vets and books each kind of report
 block.py         the block trade
+
+May import `market`, `clearing.state` and clearing's other rules.
 """

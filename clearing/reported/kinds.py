@@ -3,8 +3,8 @@
 from typing import Final
 
 from clearing.at_close.agreed import PRE_AGREED
-from clearing.bilateral.by_hand import BY_HAND
-from clearing.equities.reported import EQUITY_TRADE
+from clearing.bilateral.trading.by_hand import BY_HAND
+from clearing.equities.trades.reported import EQUITY_TRADE
 from clearing.reported.block import BLOCK_TRADE
 from clearing.reported.report import Kind, Report
 from clearing.state.house import House

@@ -3,7 +3,7 @@
 from typing import Final
 
 from clearing.at_close.book import remove_blocked
-from clearing.bilateral.allowance import grant_all
+from clearing.bilateral.trading.allowance import grant_all
 from clearing.equities import limits as equities
 from clearing.risk.collateral import called, debit_of, dues_of, lodged
 from clearing.risk.cupo import dollar_rate, update_cupos

@@ -1,4 +1,7 @@
-"""The operator's verbs. Importing them is quick: a query imports the core only when it answers."""
+"""The operator's verbs. Importing them is quick: a query imports the core only when it answers.
+
+May import all of `clearing` but its shell, and `market`.
+"""
 
 from typing import Final
 

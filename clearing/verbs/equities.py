@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
-from clearing.equities import rows as lines
+from clearing.equities.inputs import rows as lines
 from clearing.verbs.agents import chosen_agents
 from clearing.verbs.fields import AnyAccount, AnyAgent, Day, Limit, Name, Price, Text, iso
 from clearing.verbs.verb import Command, Query
@@ -221,7 +221,7 @@ class Packages(_OfAgents):
     example = "ANDES"
 
     def answer(self, clearing: "Clearing", _: "History") -> Any:
-        from clearing.equities.custody import summary
+        from clearing.equities.trades.custody import summary
 
         accounts, packages = set(self.accounts(clearing)), clearing.house.equities.saved.packages
         return [
@@ -240,7 +240,7 @@ class EquityEvents(_OfAgents):
     limit: Limit = 1000
 
     def answer(self, clearing: "Clearing", history: "History") -> Any:
-        from clearing.equities.events import EVENT
+        from clearing.equities.trades.events import EVENT
 
         chosen_agents(clearing, self.agent)
         return history.rows(

@@ -168,7 +168,7 @@ def _import_rows(verb: type[ImportRows]) -> Callable[..., None]:
         command_id: CommandId = None,
         as_json: AsJson = False,
     ) -> None:
-        from clearing.equities.files import Spelling, naming, read_rows
+        from clearing.equities.inputs.files import Spelling, naming, read_rows
 
         rows = read_rows(file, verb.line, Spelling(date_order, decimal, percent))
         if dry_run:

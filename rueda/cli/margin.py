@@ -53,8 +53,8 @@ def margin(
 
     Example: rueda margin positions.csv --assets assets.csv --date 2026-03-02
     """
-    from clearing.equities import offline
-    from clearing.equities.files import Spelling
+    from clearing.equities.inputs import offline
+    from clearing.equities.inputs.files import Spelling
 
     if breakdown and intraday:
         raise RuedaError("--breakdown and --intraday are different tables; choose one")

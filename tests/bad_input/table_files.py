@@ -13,8 +13,8 @@ from pathlib import Path
 
 import orjson
 
-from clearing.equities import rows
-from clearing.equities.files import Spelling, read_rows
+from clearing.equities.inputs import rows
+from clearing.equities.inputs.files import Spelling, read_rows
 from market.config import sandbox_folder
 from market.errors import RuedaError
 from market.files import fixings, spot

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from clearing.closing_price import Book, Maturity, Terms, closing_prices
+from clearing.day.closing_price import Book, Maturity, Terms, closing_prices
 from market.units import price_text, to_price
 
 EXPIRIES = {

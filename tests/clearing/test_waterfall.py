@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clearing.waterfall import Resources, pro_rata, waterfall
+from clearing.default.waterfall import Resources, pro_rata, waterfall
 
 D2 = Resources({}, 400, 100, 200, {"BETA": 300, "GAMMA": 600}, 5000)
 

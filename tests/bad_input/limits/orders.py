@@ -119,7 +119,7 @@ def _(most):
     assert _code(peer.ask("AE", _BLOCK.format("one-more"))) == "TOO_MANY_ORDERS"
 
 
-@limit("Shares in an equities trade", "clearing.equities.registration:MAX_SHARES")
+@limit("Shares in an equities trade", "clearing.equities.trades.registration:MAX_SHARES")
 def _(most):
     floor = EquitiesFloor()
     asset = {"row": 2, "asset": "ECOPETROL", "price": "1", "fluctuation": "1", "multiplier": 1000}
@@ -128,7 +128,7 @@ def _(most):
         floor.register(trade("a", "repo", most // 1000 + 1))
 
 
-@limit("Open equities trades", "clearing.equities.registration:MAX_OPEN_TRADES")
+@limit("Open equities trades", "clearing.equities.trades.registration:MAX_OPEN_TRADES")
 def _(most):
     floor = EquitiesFloor()
     floor.register(trade("a", "repo", 1))

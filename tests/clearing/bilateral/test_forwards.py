@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
-from clearing.bilateral import bonds
-from clearing.bilateral.forwards import last_change, mark_to_market, month_average_change
-from clearing.bilateral.published import MissingFixingError, Published
+from clearing.bilateral.formulas import bonds
+from clearing.bilateral.formulas.forwards import last_change, mark_to_market, month_average_change
+from clearing.bilateral.formulas.published import MissingFixingError, Published
 from market.calendar import Calendar
 from market.units import to_price
 

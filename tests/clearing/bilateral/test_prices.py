@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from clearing.bilateral.ladders import closing_book
-from clearing.closing_price import Book
+from clearing.bilateral.formulas.ladders import closing_book
+from clearing.day.closing_price import Book
 from market import records
 from market.errors import RuedaError
 from support.floors.bilateral import (

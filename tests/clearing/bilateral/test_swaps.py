@@ -7,9 +7,9 @@ from itertools import pairwise
 import pytest
 import QuantLib as ql  # noqa: N813
 
-from clearing.bilateral import swaps
-from clearing.bilateral.published import MissingFixingError, Published
-from clearing.bilateral.swaps import RESET_RULES, Index, Period
+from clearing.bilateral.formulas import swaps
+from clearing.bilateral.formulas.published import MissingFixingError, Published
+from clearing.bilateral.formulas.swaps import RESET_RULES, Index, Period
 from market.calendar import Calendar
 from support.oracles import rates
 

@@ -4,8 +4,8 @@ from itertools import combinations
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clearing.bilateral.netting import by_pair, by_settler
-from clearing.bilateral.unwind import Recovery, after_unwind, unwind
+from clearing.bilateral.formulas.netting import by_pair, by_settler
+from clearing.bilateral.formulas.unwind import Recovery, after_unwind, unwind
 
 
 def test_B4_a_pair_nets_to_one_debt_rounded_once():

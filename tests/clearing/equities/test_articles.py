@@ -7,7 +7,7 @@ import pytest
 
 from clearing.equities.margin import account
 from clearing.equities.margin.terms import BUY, SELL, Asset, Credit, Curve, Position, Terms
-from clearing.equities.releases import automatic_release, initial_release
+from clearing.equities.trades.releases import automatic_release, initial_release
 
 TODAY, TOMORROW = date(2026, 3, 2), date(2026, 3, 3)
 LATER, OVERDUE = date(2026, 3, 4), date(2026, 2, 27)

@@ -6,8 +6,8 @@ from decimal import Decimal
 import pytest
 from typer.testing import CliRunner
 
-from clearing.equities.files import Spelling, read_rows
-from clearing.equities.rows import AssetLine
+from clearing.equities.inputs.files import Spelling, read_rows
+from clearing.equities.inputs.rows import AssetLine
 from market.errors import RuedaError
 from rueda.cli import build_app
 from support.floors.equities import SAMPLE

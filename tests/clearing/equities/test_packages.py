@@ -4,7 +4,7 @@ from itertools import product
 
 import pytest
 
-from clearing.equities.packages import move
+from clearing.equities.trades.packages import move
 from market.errors import RuedaError
 
 ACTIONS = ["transfer", "pre-admit", "admit", "return", "take-back", "resume"]

@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from clearing.equities import offline
-from clearing.equities.files import Spelling
+from clearing.equities.inputs import offline
+from clearing.equities.inputs.files import Spelling
 from clearing.equities.margin import account
 from clearing.equities.margin.terms import Terms
 from market.files.writing import csv_text

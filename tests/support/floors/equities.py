@@ -2,7 +2,7 @@
 
 import functools
 
-from clearing.equities.files import Spelling, read_rows
+from clearing.equities.inputs.files import Spelling, read_rows
 from clearing.verbs import VERBS
 from market.config import MarketData, load_config, sandbox_folder
 from support.floor import Floor, sandbox, through_json

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Final, NamedTuple
 
-from clearing.bilateral.published import MissingFixingError, Published
+from clearing.bilateral.formulas.published import MissingFixingError, Published
 from market.calendar import Calendar
 from market.series import Month, last_business_day
 

@@ -1,8 +1,8 @@
 """Trades entered, changed or voided by hand, with the counterparty's confirmation (art. 6)."""
 
-from clearing.bilateral import deals
 from clearing.bilateral.listing import kind_of, why_stopped, why_unsettled
 from clearing.bilateral.state import Deal
+from clearing.bilateral.trading import deals
 from clearing.day.booking import book_trade, find_trade, undo_trade
 from clearing.day.papers import trade_label
 from clearing.reported.report import Kind, Party, Report

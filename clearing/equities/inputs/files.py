@@ -10,7 +10,7 @@ from typing import Any, Final, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import ValidationError
 
-from clearing.equities.rows import Line
+from clearing.equities.inputs.rows import Line
 from clearing.state.plain import Row
 from market.config.mistakes import explain
 from market.errors import RuedaError

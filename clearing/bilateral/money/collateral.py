@@ -1,9 +1,10 @@
 """Pesos that one side of an agreement pledges to the other (B6, art. 15)."""
 
-from clearing.bilateral import allowance, standing
-from clearing.bilateral.agreements import agreement_of
-from clearing.bilateral.allowance import pledge_book, pledged, required
+from clearing.bilateral.money import standing
 from clearing.bilateral.state import directed
+from clearing.bilateral.trading import allowance
+from clearing.bilateral.trading.agreements import agreement_of
+from clearing.bilateral.trading.allowance import pledge_book, pledged, required
 from clearing.day.hours import postponed
 from clearing.risk.collateral import check_collateral_hours
 from clearing.state.amounts import centavos, pesos

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from clearing.equities import exposure
 from clearing.equities.margin.terms import CASH, Position
-from clearing.equities.releases import automatic_release
+from clearing.equities.trades.releases import automatic_release
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book

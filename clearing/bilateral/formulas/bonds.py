@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Final, NamedTuple
 
-from clearing.bilateral.published import MissingFixingError, Published
+from clearing.bilateral.formulas.published import MissingFixingError, Published
 
 FINAL_FIGURES: Final = ("CLOSE", "HOUR-SALE", "LAST-SALE", "HOUR-BUYS", "DAY-BUYS")
 """Art. 56, in its order. Each is tried in the currency of issue, and then in the other."""

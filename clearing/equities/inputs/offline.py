@@ -4,12 +4,12 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from clearing.equities import parameters
-from clearing.equities.files import Spelling, naming, read_rows
+from clearing.equities.inputs import parameters
+from clearing.equities.inputs.files import Spelling, naming, read_rows
+from clearing.equities.inputs.parameters import mistake
+from clearing.equities.inputs.rows import AssetLine, CreditLine, CurveLine, PositionLine
 from clearing.equities.margin import account
 from clearing.equities.margin.terms import BUY, SELL, Position, Terms
-from clearing.equities.parameters import mistake
-from clearing.equities.rows import AssetLine, CreditLine, CurveLine, PositionLine
 from clearing.state.plain import Row
 from market.calendar import Calendar
 from market.config import load_config

@@ -1,9 +1,10 @@
 """Packages of one account's trades, on their way to a custodian (M5)."""
 
-from clearing.equities import exposure, packages
-from clearing.equities.events import record
-from clearing.equities.legs import open_trade
-from clearing.equities.packages import ADMITTED, CREATED, REJECTED, STATES
+from clearing.equities import exposure
+from clearing.equities.trades import packages
+from clearing.equities.trades.events import record
+from clearing.equities.trades.legs import open_trade
+from clearing.equities.trades.packages import ADMITTED, CREATED, REJECTED, STATES
 from clearing.state.house import House
 from clearing.state.plain import Row
 from market.errors import RuedaError

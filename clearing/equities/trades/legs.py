@@ -5,14 +5,15 @@ Cash and shares change hands at the depository. Only what is collateral passes t
 
 from decimal import localcontext
 
-from clearing.equities import deliveries, exposure, registration
-from clearing.equities.deliveries import UNITS_IN_SHARE
-from clearing.equities.events import record
+from clearing.equities import exposure
+from clearing.equities.inputs.parameters import position_from
 from clearing.equities.margin.terms import BUY, CASH, DIVIDEND, EXACT, REPO, TTV
-from clearing.equities.parameters import position_from
-from clearing.equities.releases import initial_release
 from clearing.equities.review import review_accounts
 from clearing.equities.state import CLOSING, OPENING
+from clearing.equities.trades import deliveries, registration
+from clearing.equities.trades.deliveries import UNITS_IN_SHARE
+from clearing.equities.trades.events import record
+from clearing.equities.trades.releases import initial_release
 from clearing.state import ledger
 from clearing.state.house import House
 from clearing.state.ledger import book

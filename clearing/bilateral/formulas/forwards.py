@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Final
 
-from clearing.bilateral.published import Published
+from clearing.bilateral.formulas.published import Published
 from market.calendar import Calendar
 from market.units import PRICE_SCALE
 

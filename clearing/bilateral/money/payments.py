@@ -3,11 +3,13 @@
 from datetime import date, datetime, timedelta
 from typing import Final
 
-from clearing.bilateral import allowance, collateral, papers, standing, termination
-from clearing.bilateral.allowance import pledge_book, pledged
-from clearing.bilateral.netting import Debts, by_settler
+from clearing.bilateral import papers
+from clearing.bilateral.formulas.netting import Debts, by_settler
+from clearing.bilateral.formulas.unwind import after_unwind, unwind
+from clearing.bilateral.money import collateral, standing, termination
 from clearing.bilateral.state import Payments
-from clearing.bilateral.unwind import after_unwind, unwind
+from clearing.bilateral.trading import allowance
+from clearing.bilateral.trading.allowance import pledge_book, pledged
 from clearing.state.amounts import pesos
 from clearing.state.house import House
 from clearing.state.ledger import BANK, BILATERAL, ROUNDING

@@ -11,8 +11,8 @@ from fractions import Fraction
 from math import floor
 from typing import NamedTuple
 
-from clearing.bilateral.netting import Debts
-from clearing.waterfall import pro_rata
+from clearing.bilateral.formulas.netting import Debts
+from clearing.default.waterfall import pro_rata
 
 Pair = tuple[str, str]
 

@@ -3,8 +3,8 @@
 import re
 from typing import Final
 
-from clearing.equities import registration
 from clearing.equities.margin.terms import CASH, REPO, TTV
+from clearing.equities.trades import registration
 from clearing.reported.report import Kind, Party, Report
 from clearing.state.house import House
 from clearing.state.plain import Row

@@ -5,8 +5,8 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import Final, NamedTuple
 
-from clearing import closing_price as steps
-from clearing.closing_price import Book, ClosingPrice, Curve, Estimate, Maturity, Step
+from clearing.day import closing_price as steps
+from clearing.day.closing_price import Book, ClosingPrice, Curve, Estimate, Maturity, Step
 from market.postings import Level, total
 
 LARGEST_AGENTS: Final = 10

@@ -5,12 +5,12 @@ from decimal import Decimal
 from typing import Final
 
 from clearing.equities import exposure
-from clearing.equities.deliveries import release_automatically
-from clearing.equities.events import record
+from clearing.equities.inputs.parameters import mistake
 from clearing.equities.margin.terms import CASH, REPO, TTV
-from clearing.equities.parameters import mistake
 from clearing.equities.review import review_accounts
 from clearing.equities.state import CLOSING, OPENING
+from clearing.equities.trades.deliveries import release_automatically
+from clearing.equities.trades.events import record
 from clearing.state.house import House
 from clearing.state.plain import Row
 from clearing.trading.checks import Refusal

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from clearing.bilateral.allowance import pledged
 from clearing.bilateral.state import directed
+from clearing.bilateral.trading.allowance import pledged
 from clearing.risk.status import review
 from clearing.state.house import House
 from market import codes

@@ -3,11 +3,12 @@
 from fractions import Fraction
 from typing import Final
 
-from clearing.bilateral import allowance, deals, standing
-from clearing.bilateral.agreements import agreement_of
-from clearing.bilateral.allowance import pledge_book, pledged
 from clearing.bilateral.listing import kind_of
+from clearing.bilateral.money import standing
 from clearing.bilateral.state import Deal, directed, pair_of
+from clearing.bilateral.trading import allowance, deals
+from clearing.bilateral.trading.agreements import agreement_of
+from clearing.bilateral.trading.allowance import pledge_book, pledged
 from clearing.bilateral.valuation import forward_result
 from clearing.day.hours import today_of
 from clearing.risk.status import IN_DEFAULT, review

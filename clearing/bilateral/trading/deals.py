@@ -3,9 +3,9 @@
 from fractions import Fraction
 from itertools import pairwise
 
-from clearing.bilateral import allowance
 from clearing.bilateral.listing import kind_of, notional
 from clearing.bilateral.state import Deal, pair_of
+from clearing.bilateral.trading import allowance
 from clearing.state.amounts import quoted
 from clearing.state.house import House
 from clearing.state.series import Series
