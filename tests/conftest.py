@@ -7,6 +7,9 @@ from support.markets import EmbeddedMarket, KafkaMarket
 from support.needs import program
 from support.ports import reserve_port
 
+# Without cached bytecode, each of some hundreds of processes would compile Rueda anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
