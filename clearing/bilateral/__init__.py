@@ -8,7 +8,7 @@ closing.py     closing and final prices
 valuation.py   what each deal pays today, which settlement.py then nets
 money/         payments, pledges, arrears and termination
 formulas/      the arithmetic of all those
-commands.py and papers.py are its side of the operator's verbs.
+papers.py      statements, and rows for the operator
 
 "Art." cites the Reglamento Operativo OCT-MAE.
 May import `market`, `clearing.state` and clearing's other rules.

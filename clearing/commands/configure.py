@@ -4,7 +4,7 @@ from datetime import date
 
 from clearing.bilateral.money.collateral import postpone_calls
 from clearing.bilateral.trading import agreements
-from clearing.commands import changes, membership
+from clearing.commands import changes, membership, overrides, safe_change
 from clearing.contracts.delivery import postpone_deliveries
 from clearing.day import listing
 from clearing.day.schedule import STEPS, time_of, working_day
@@ -29,17 +29,15 @@ def apply(house: House, arguments: Row) -> Row:
     if not old:
         _found(house, new, arguments.get("date"), arguments.get("time_s") or house.day.unix_s)
         return {"changed": ["the market is new"], "kept": []}
-    changes.check_safe(house, new)
-    equities.check_change(house, new)
-    agreements.check_configuration(house, new)
+    safe_change.check_safe(house, new)
     if new != old:
-        changes.drop_overrides(house, new)
+        overrides.drop_changed(house, new)
         house.config = new
         load_settings(house)
         if new["market"]["comp_id"] != old["market"]["comp_id"]:
             _announce_venue(house)
         _take_up(house)
-    return {"changed": changes.summary(old, new), "kept": changes.overrides_kept(house)}
+    return {"changed": changes.summary(old, new), "kept": overrides.kept(house)}
 
 
 def load_settings(house: House) -> None:
@@ -80,7 +78,7 @@ def _announce_venue(house: House) -> None:
 
 def _take_up(house: House) -> None:
     listed = house.series.values()
-    listing.delist(house, [each for each in listed if changes.is_dropped(each, house.config)])
+    listing.delist(house, [each for each in listed if safe_change.is_dropped(each, house.config)])
     listing.derive_all(house)
     _follow_calendars(house)
     listing.list_series(house, working_day(house))

@@ -3,7 +3,7 @@
 from typing import Final
 
 from clearing.day.hours import today_of
-from clearing.day.session import describe, end_special_cupo
+from clearing.day.session import end_special_cupo
 from clearing.risk.collateral import called, dues_of, lodged
 from clearing.risk.status import BY_OPERATOR, IN_DEFAULT, UNPAID, review
 from clearing.state import ledger
@@ -61,9 +61,7 @@ def call_margin(house: House, arguments: Row) -> None:
     agent = house.agent_named(arguments["agent"])
     dues = dues_of(house, agent)
     if any(dues):
-        house.notify(
-            agent.name, codes.MARGIN_CALL, f"due before the next opening: {describe(dues)}"
-        )
+        house.notify(agent.name, codes.MARGIN_CALL, f"due before the next opening: {dues.text()}")
 
 
 def call_refill(house: House, _: Row) -> list[Row]:

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
 from clearing import reports
-from clearing.bilateral import commands as bilateral
+from clearing.bilateral.money import collateral, termination
+from clearing.bilateral.trading import agreements
 from clearing.commands import (
     access,
     at_close,
+    bilateral,
     clock,
     configure,
     limits,
@@ -101,7 +103,19 @@ COMMANDS: Final = {
     "declare-dividend": Handler(legs.declare_dividend),
     "create-package": Handler(custody.create),
     "move-package": Handler(custody.move),
-    **{verb: Handler(*steps) for verb, steps in bilateral.COMMANDS.items()},
+    "add-agreement": Handler(agreements.register, bilateral.agreement_row),
+    "change-agreement": Handler(agreements.change, bilateral.agreement_row),
+    "suspend-agreement": Handler(agreements.suspend, bilateral.agreement_row),
+    "resume-agreement": Handler(agreements.resume, bilateral.agreement_row),
+    "end-agreement": Handler(agreements.end, bilateral.agreement_row),
+    "set-giro": Handler(agreements.set_giro, bilateral.member_row),
+    "set-liquidador": Handler(agreements.set_liquidador, bilateral.member_row),
+    "pledge": Handler(collateral.pledge, bilateral.exposure_row),
+    "release-pledge": Handler(collateral.begin_release, bilateral.finish_release),
+    "bilateral-default": Handler(termination.declare, termination.after_declaring),
+    "reinstate": Handler(termination.reinstate, bilateral.member_row),
+    "terminate": Handler(termination.begin_termination, termination.finish_termination),
+    "end-swap": Handler(termination.end_swap),
     "reset-session": Handler(access.reset_session),
     "set-password": Handler(access.set_password),
     "disable-session": Handler(access.disable_session),

@@ -16,7 +16,7 @@ from clearing.state import ledger
 from clearing.state.amounts import in_units, price_of, quoted
 from clearing.state.house import House
 from clearing.state.ledger import book
-from clearing.state.members import Account
+from clearing.state.members import Account, Agent
 from clearing.state.plain import Row
 from clearing.state.series import Series
 from market import codes
@@ -110,6 +110,14 @@ def postpone_deliveries(house: House) -> None:
 def accounts_delivering(house: House) -> set[str]:
     """Those on either side of an open delivery. A bilateral one pledges nothing."""
     return {delivery[side] for delivery in house.contracts.deliveries.values() for side in _SIDES}
+
+
+def keep_bilateral_deliveries(house: House, agent: Agent) -> None:
+    """In a default. They are the agent's own contracts, so they do not follow its clients."""
+    for delivery in house.contracts.deliveries.values():
+        for side in _SIDES:
+            if delivery["bilateral"] and delivery[side] in agent.accounts:
+                delivery[side] = agent.own_account
 
 
 def _pledge(house: House, account: Account, amount: int) -> None:

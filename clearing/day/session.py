@@ -9,10 +9,9 @@ from clearing.day.listing import list_series
 from clearing.equities import day as equities
 from clearing.options.listing import list_standing
 from clearing.reported.waiting import lapse_reports
-from clearing.risk.collateral import Dues, dues_of, square
+from clearing.risk.collateral import dues_of, square
 from clearing.risk.status import IN_DEFAULT, UNPAID, review_all
 from clearing.spreads.listing import list_spreads
-from clearing.state.amounts import pesos
 from clearing.state.exposure import Order
 from clearing.state.house import House
 from clearing.state.members import Agent
@@ -47,15 +46,10 @@ def open_market(house: House) -> None:
         if not dues.debit:
             square(house, agent)
         if any(dues) and IN_DEFAULT not in agent.standing.blocks:
-            agent.standing.blocks[UNPAID] = f"unpaid at the opening: {describe(dues)}"
+            agent.standing.blocks[UNPAID] = f"unpaid at the opening: {dues.text()}"
     equities.open_day(house)
     review_all(house)
     bilateral.open_day(house)
-
-
-def describe(dues: Dues) -> str:
-    parts = zip(("debit", "margin call", "call for funds"), dues, strict=True)
-    return ", ".join(f"{name} {pesos(amount)}" for name, amount in parts if amount)
 
 
 def _forget_yesterday(house: House) -> None:

@@ -2,7 +2,6 @@
 
 from clearing.bilateral.papers import statement_part
 from clearing.bilateral.settlement import awaiting_valuation
-from clearing.day.session import describe
 from clearing.risk.collateral import dues_of, margin_call
 from clearing.state.amounts import dollars
 from clearing.state.house import House
@@ -56,7 +55,7 @@ def announce_dues(house: House) -> None:
         dues, cupo = dues_of(house, agent), agent.cupo
         if any(dues):
             code = codes.MARGIN_CALL if dues.margin_calls else codes.PAYMENT_DUE
-            house.notify(name, code, f"due before the next opening: {describe(dues)}")
+            house.notify(name, code, f"due before the next opening: {dues.text()}")
         if cupo.deductions:
             text = f"{dollars(cupo.deductions)} deducted, {dollars(cupo.available)} left"
             house.notify(name, codes.CUPO_DEDUCTED, text)

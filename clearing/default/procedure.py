@@ -3,6 +3,7 @@
 from typing import Any
 
 from clearing.bilateral.money.termination import terminate_all
+from clearing.contracts.delivery import keep_bilateral_deliveries
 from clearing.day.booking import book_trade
 from clearing.default.loss import (
     OWN_FUND_1,
@@ -15,7 +16,7 @@ from clearing.default.loss import (
 )
 from clearing.equities.setup import check_receiver
 from clearing.risk.collateral import lodged, revalue, seize, unsettled
-from clearing.risk.status import IN_DEFAULT, UNPAID, review, review_all
+from clearing.risk.status import CLOSING_OUT, IN_DEFAULT, UNPAID, review, review_all
 from clearing.state import ledger
 from clearing.state.amounts import pesos, price_of
 from clearing.state.house import House
@@ -84,6 +85,7 @@ def work_through(house: House, arguments: Row) -> Row:
     """After the barrier: the agent has no orders left, and its last fills are in."""
     agent, receiver = house.agents[arguments["agent"]], house.agents[arguments["to"]]
     terminate_all(house, agent.name)
+    keep_bilateral_deliveries(house, agent)
     closing, prices = _closing(agent, arguments), _prices(house, arguments)
     assessment = assess(house, agent, closing, prices)
     outcome = report(agent, receiver, assessment)
@@ -177,7 +179,7 @@ def begin_close_out(house: House, arguments: Row) -> None:
         raise RuedaError(f"{agent.name} is not withdrawing from the market")
     if house.day.date < deadline or (house.day.date == deadline and not house.day.closed):
         raise RuedaError(f"{agent.name} has until the close of {deadline} to close its positions")
-    agent.standing.blocks["close-out"] = "its positions are being closed"
+    agent.standing.blocks[CLOSING_OUT] = "its positions are being closed"
     review(house, agent)
     house.raise_barrier()
 
@@ -186,7 +188,7 @@ def finish_close_out(house: House, arguments: Row) -> dict[str, Any]:
     agent, receiver = house.agents[arguments["agent"]], house.agents[arguments["to"]]
     prices = _prices(house, arguments)
     result = sum(_close_out(house, each, receiver, prices) for each in agent.accounts.values())
-    del agent.standing.blocks["close-out"]
+    del agent.standing.blocks[CLOSING_OUT]
     review(house, agent)
     review(house, receiver)
     return {"agent": agent.name, "to": receiver.name, "result": money_text(result)}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from clearing.equities import exposure as equities
 from clearing.state import ledger
+from clearing.state.amounts import pesos
 from clearing.state.house import House
 from clearing.state.ledger import PESOS, book
 from clearing.state.members import Account, Agent
@@ -69,6 +70,10 @@ class Dues(NamedTuple):
     debit: int
     margin_calls: int
     fund_calls: int
+
+    def text(self) -> str:
+        parts = zip(("debit", "margin call", "call for funds"), self, strict=True)
+        return ", ".join(f"{name} {pesos(amount)}" for name, amount in parts if amount)
 
 
 def dues_of(house: House, agent: Agent) -> Dues:

@@ -20,6 +20,7 @@ from market import codes
 BY_OPERATOR: Final = "operator"
 UNPAID: Final = "unpaid"
 IN_DEFAULT: Final = "default"
+CLOSING_OUT: Final = "close-out"
 
 
 def status_of(agent: Agent) -> str:

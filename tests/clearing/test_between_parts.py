@@ -4,7 +4,7 @@ import pytest
 
 from market.errors import RuedaError
 from support.floor import Floor, sandbox, through_json
-from support.floors.bilateral import FORWARD, floor_with, pay_and_open, status
+from support.floors.bilateral import FORWARD, exposure, floor_with, pay_and_open, status
 from support.floors.equities import EquitiesFloor, trade
 
 BOND = "TX28/MAR26"
@@ -15,6 +15,17 @@ def delivering(buyer, seller, contracts, final_price):
     floor = Floor(date="2026-03-31")
     floor.trade(buyer, seller, contracts, 1500, BOND)
     floor.close_at(final_price, BOND)
+    return floor
+
+
+def delivering_bilaterally(seller):
+    """ALFA is owed five contracts of a bond at 40,000, since yesterday."""
+    floor, bond = floor_with("OCT-DICP", date="2026-03-26"), "OCT-DICP/MAR26"
+    floor.trade("ALFA", seller, 5, 40_000, bond)
+    floor.close_at(40_000, bond)
+    for _ in range(4):
+        pay_and_open(floor)
+    assert [row["seller"] for row in floor.do("deliveries")] == [seller]
     return floor
 
 
@@ -99,12 +110,7 @@ def test_an_equities_call_due_on_a_new_holiday_is_due_on_the_next_business_day()
 
 
 def test_an_account_that_owes_a_bilateral_delivery_cannot_be_removed():
-    floor, bond = floor_with("OCT-DICP", date="2026-03-26"), "OCT-DICP/MAR26"
-    floor.trade("ALFA", "BETA-C2", 5, 40_000, bond)
-    floor.close_at(40_000, bond)
-    for _ in range(4):
-        pay_and_open(floor)
-    assert [row["seller"] for row in floor.do("deliveries")] == ["BETA-C2"]
+    floor = delivering_bilaterally("BETA-C2")
     config = through_json(floor.house.config)
     del config["agents"]["BETA"]["accounts"]["BETA-C2"]
     with pytest.raises(RuedaError, match="account BETA-C2 cannot be removed"):
@@ -134,3 +140,13 @@ def test_an_apply_during_a_held_settlement_does_not_list_an_expired_forward_agai
     config["market"]["name"] = "Another name"
     floor.command("apply", {"config": config})
     assert FORWARD not in floor.house.series
+
+
+def test_a_ported_clients_bilateral_delivery_stays_with_the_defaulter():
+    floor = delivering_bilaterally("BETA-C2")
+    floor.do("default", agent="BETA", to="GAMMA")
+    floor.do("pay-delivery", delivery="D1")
+    floor.do("open")
+    floor.do("fail-delivery", delivery="D1", price=40_100)  # 100 on 5 × 1,000 hundreds
+    assert status(floor, "GAMMA") == "active"
+    assert exposure(floor, "ALFA", "BETA")["arrears"] == "500000.00"
