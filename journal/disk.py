@@ -1,8 +1,12 @@
 """Files, behind the few operations that the logs and stores need, so that a test can fail them."""
 
 import os
+import sys
 from pathlib import Path
-from typing import Protocol
+from typing import Final, Protocol
+
+PIECE_BYTES: Final = 256 << 10
+"""The most that is left for the disk to write at once. More would hold up the log's next sync."""
 
 
 class File(Protocol):
@@ -42,6 +46,7 @@ class DiskFile:
     def __init__(self, path: Path, *, fsync: bool) -> None:
         self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o600)
         self._fsync = fsync
+        self._dirty_bytes = 0
 
     def size(self) -> int:
         return os.fstat(self._descriptor).st_size
@@ -50,6 +55,9 @@ class DiskFile:
         return os.pread(self._descriptor, count, offset)
 
     def append(self, data: bytes) -> None:
+        if self._dirty_bytes >= PIECE_BYTES and self._fsync:
+            self._start_writing_back()
+        self._dirty_bytes += len(data)
         written = os.write(self._descriptor, data)
         while written < len(data):
             written += os.write(self._descriptor, data[written:])
@@ -60,9 +68,17 @@ class DiskFile:
     def sync(self) -> None:
         if self._fsync:
             _sync_data(self._descriptor)
+        self._dirty_bytes = 0
 
     def close(self) -> None:
         os.close(self._descriptor)
+
+    def _start_writing_back(self) -> None:
+        """Without waiting for it. Linux takes this advice as a reason to write dirty pages."""
+        if sys.platform == "linux":
+            start = max(0, self.size() - self._dirty_bytes)
+            os.posix_fadvise(self._descriptor, start, 0, os.POSIX_FADV_DONTNEED)
+        self._dirty_bytes = 0
 
 
 class DiskFolder:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from journal.batch import FORMAT, RULES, NewerReleaseError, check_release
-from journal.disk import Folder
+from journal.disk import PIECE_BYTES, Folder
 from journal.frames import DamageError, frame, read_frame
 from journal.roles import State
 from market.errors import RuedaError
@@ -35,8 +35,10 @@ class Snapshots:
         self._folder.remove(scratch)
         file = self._folder.open(scratch)
         try:
-            file.append(frame(payload.encode()))
-            file.sync()
+            data = frame(payload.encode())
+            for start in range(0, len(data), PIECE_BYTES):
+                file.append(data[start : start + PIECE_BYTES])
+                file.sync()
         finally:
             file.close()
         self._folder.rename(scratch, name)

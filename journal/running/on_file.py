@@ -9,11 +9,14 @@ import structlog
 from journal.embedded import STREAM, EmbeddedLog
 from journal.metrics import Histogram
 from journal.node import Node
-from journal.running.runner import Runner
+from journal.running.runner import HOUSEKEEPING_S, Runner
 from journal.segments import Segments
 from market.errors import RuedaError
 
 log = structlog.get_logger()
+
+# Waking a sleeping process takes about as long as a request does, and the next often comes soon.
+_STAY_AWAKE_NS = 300_000
 
 
 class FileRunner(Runner):
@@ -23,6 +26,7 @@ class FileRunner(Runner):
         self._loop = asyncio.get_running_loop()
         self._failure: asyncio.Future[None] = self._loop.create_future()
         self._turn_is_due = True  # until recovery ends
+        self._awake_until_ns = 0
 
     async def run(self) -> NoReturn:
         self.node.restore({STREAM: self._log.segments.end})
@@ -37,7 +41,7 @@ class FileRunner(Runner):
         self._log.go_live()
         self._turn()
         while True:
-            await asyncio.wait([self._failure], timeout=0.2)
+            await asyncio.wait([self._failure], timeout=HOUSEKEEPING_S)
             if self._failure.done():
                 self._failure.result()
             self._keep_house()
@@ -64,6 +68,17 @@ class FileRunner(Runner):
             if isinstance(error, OSError):
                 error = RuedaError(f"cannot write to the data folder, so trading stops: {error}")
             self._failure.set_exception(error)
+        is_awake = self._awake_until_ns != 0
+        self._awake_until_ns = time.perf_counter_ns() + _STAY_AWAKE_NS
+        if not is_awake:
+            self._loop.call_soon(self._stay_awake)
+
+    def _stay_awake(self) -> None:
+        """While a callback is due, the loop polls its sockets and does not sleep."""
+        if time.perf_counter_ns() < self._awake_until_ns:
+            self._loop.call_soon(self._stay_awake)
+        else:
+            self._awake_until_ns = 0
 
     def _write_latency(self) -> Histogram:
         return self._log.latency

@@ -11,7 +11,7 @@ from journal.kafka.reader import Reader, find_ends, readers_of
 from journal.kafka.writer import Writer
 from journal.metrics import Histogram
 from journal.node import Node
-from journal.running.runner import Runner
+from journal.running.runner import HOUSEKEEPING_S, Runner
 
 log = structlog.get_logger()
 
@@ -70,7 +70,7 @@ class KafkaRunner(Runner):
     async def _watch(self) -> None:
         checked_s = time.monotonic()
         while True:
-            await asyncio.sleep(0.2)
+            await asyncio.sleep(HOUSEKEEPING_S)
             self._keep_house()
             if time.monotonic() - checked_s < _STALL_S:
                 continue

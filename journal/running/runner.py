@@ -17,6 +17,8 @@ from journal.running.forking import fork
 
 log = structlog.get_logger()
 
+HOUSEKEEPING_S = 0.1
+
 
 class Runner:
     def __init__(self, node: Node, snapshot_every_records: int) -> None:
@@ -98,7 +100,8 @@ class Runner:
         self._snapshot_at_s = time.time()
 
     def _keep_house(self) -> None:
-        """Called a few times a second, between entries."""
+        """Called every `HOUSEKEEPING_S`, between entries."""
+        gc.collect(0)  # little and often, so that no pass is long
         if self._child:
             ended, status = os.waitpid(self._child, os.WNOHANG)
             if ended:
