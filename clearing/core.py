@@ -15,7 +15,7 @@ from clearing.trading import entry, events, inquiries, quotes
 from clearing.trading.checks import Refusal, check_session, unknown_session
 from journal.roles import State
 from market import records
-from market.records import Record
+from market.records import TIME_IN_FORCE_AT, Record
 
 
 class Clearing:
@@ -118,7 +118,7 @@ def _answer_request(house: House, kind: int, request: Record) -> None:
     elif not session.may_trade:
         refusal = check_session(session)
     elif kind == records.NEW:
-        time_in_force: int = request[entry.TIME_IN_FORCE_AT]
+        time_in_force: int = request[TIME_IN_FORCE_AT]
         if time_in_force == records.AT_THE_CLOSE:
             refusal = at_close.take_request(house, session, request)
         else:

@@ -11,8 +11,8 @@ FLOOD_MESSAGES: Final = 5000  # over the limit in one second, or ten times the l
 _SECOND_NS: Final = 1_000_000_000
 
 
-class Allowance:
-    """A rate limit that allows a burst of one second's worth."""
+class RateLimit:
+    """It allows a burst of one second's worth."""
 
     def __init__(self, per_second: int) -> None:
         self.per_second = per_second
@@ -47,7 +47,7 @@ class Member(Session):
         self.is_served = False  # by this gateway
         self.is_heard = False  # served, and has logged on at some time, so that it gets reports
         self.is_drop_copy = False
-        self.allowance = Allowance(0)
+        self.rate_limit = RateLimit(0)
 
         # As floor has them.
         self.logged_next_in = 1
@@ -61,9 +61,8 @@ class Member(Session):
         self.is_resetting = False
         self.trade_subscription: dict[str, Any] | None = None
         self.answered = 0  # the number of its last request that has been answered
-        self.unanswered: deque[tuple[int, int, int]] = (
-            deque()
-        )  # each read: last number, count, time
+        # For each read off the socket: its last number, its count of requests, and its time.
+        self.unanswered: deque[tuple[int, int, int]] = deque()
 
     def configure(self, settings: dict[str, Any], gateway: str) -> None:
         self.settings = settings
@@ -72,8 +71,8 @@ class Member(Session):
         self.is_drop_copy = settings["drop_copy"]
         self.min_heartbeat_s = settings["min_heartbeat_s"]
         self.max_clock_skew_s = settings["max_clock_skew_s"]
-        if settings["messages_per_second"] != self.allowance.per_second:
-            self.allowance = Allowance(settings["messages_per_second"])
+        if settings["messages_per_second"] != self.rate_limit.per_second:
+            self.rate_limit = RateLimit(settings["messages_per_second"])
 
     def report_fields(self, kind: str, fields: Fields, route: str = "") -> None:
         if self.is_heard:

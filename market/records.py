@@ -96,6 +96,15 @@ NUMBER_AT: Final = 2
 CLIENT_ID_AT: Final = 3
 ECHO_AT: Final = 4
 _REQUEST: Final = "session number client_id echo"
+
+# A NEW and a REPLACE go on with the order.
+ACCOUNT_AT: Final = 5
+SYMBOL_AT: Final = 6
+SIDE_AT: Final = 7
+QUANTITY_AT: Final = 8
+PRICE_AT: Final = 9
+TIME_IN_FORCE_AT: Final = 10
+TERMS_AT: Final = 11
 _ORDER: Final = "account symbol side quantity price time_in_force terms"
 
 # `price` is None for a market, market-to-limit or stop order.

@@ -8,6 +8,7 @@ from market.allowances import Allowances
 from market.errors import RuedaError
 from market.records import (
     ACCEPTED,
+    ACCOUNT_AT,
     ALLOWANCE,
     AMEND,
     AMENDED,
@@ -16,10 +17,16 @@ from market.records import (
     DISPLAY,
     FIRST_ANNOUNCEMENT,
     PLACE,
+    PRICE_AT,
+    QUANTITY_AT,
     REACHED,
     REFUSED,
     SERIES,
+    SIDE_AT,
     STOP_PRICE,
+    SYMBOL_AT,
+    TERMS_AT,
+    TIME_IN_FORCE_AT,
     UNCROSS,
     WITHDRAW,
     Record,
@@ -29,15 +36,6 @@ from matcher.book import Book, Pit
 from matcher.order import UNPRICED, WAITING, Order, restore_order
 
 SNAPSHOT_VERSION: Final = 1
-
-# Where a NEW and a REPLACE hold the order's fields.
-_ACCOUNT_AT: Final = 5
-_SYMBOL_AT: Final = 6
-_SIDE_AT: Final = 7
-_QUANTITY_AT: Final = 8
-_PRICE_AT: Final = 9
-_TIME_IN_FORCE_AT: Final = 10
-_TERMS_AT: Final = 11
 
 _TOO_LATE: Final = "the order has already been filled or cancelled"
 
@@ -120,10 +118,10 @@ class Matcher:
         accepted = record.copy()
         accepted[0] = ACCEPTED
         self._pit.events.append(accepted)
-        account = self._account(request[_ACCOUNT_AT])
-        order = Order(record[1], account, request[_SIDE_AT], record[3], request[_QUANTITY_AT])
-        order.set_terms(request[_TIME_IN_FORCE_AT], request[_TERMS_AT])
-        self._book(request[_SYMBOL_AT]).place(order, record[2])
+        account = self._account(request[ACCOUNT_AT])
+        order = Order(record[1], account, request[SIDE_AT], record[3], request[QUANTITY_AT])
+        order.set_terms(request[TIME_IN_FORCE_AT], request[TERMS_AT])
+        self._book(request[SYMBOL_AT]).place(order, record[2])
 
     def _withdraw(self, record: Record) -> None:
         order = self._pit.orders.get(record[1])
@@ -140,18 +138,18 @@ class Matcher:
             pit.events.append([REFUSED, codes.UNKNOWN_ORDER, _TOO_LATE, order_id, request])
             return
         filled = order.quantity - order.open
-        quantity: int = request[_QUANTITY_AT]
+        quantity: int = request[QUANTITY_AT]
         if quantity <= filled:
             text = f"new quantity {quantity:,} is not above the {filled:,} already filled"
             pit.events.append([REFUSED, codes.BAD_QUANTITY, text, order_id, request])
             return
 
         # Clearing may not yet know the price that a market-to-limit order has taken.
-        if request[_PRICE_AT] is None and not order.flags & UNPRICED:
+        if request[PRICE_AT] is None and not order.flags & UNPRICED:
             limit = order.price
         pit.events.append([AMENDED, order_id, limit, request])
         moved = limit != order.price
-        changed = _change_terms(order, request[_TERMS_AT])
+        changed = _change_terms(order, request[TERMS_AT])
         keeps_priority = not (  # T1
             changed or quantity > order.quantity or (moved and not order.flags & UNPRICED)
         )

@@ -21,16 +21,22 @@ from clearing.trading.checks import (
 )
 from clearing.trading.reserves import ceiling, follow_bids, stamp, withdraw, withdraw_all
 from market import codes, records
-from market.records import AMEND, BUY, CLIENT_ID_AT, DAY, PLACE, SELL, Record
-
-# Where a NEW and a REPLACE hold the order's fields.
-ACCOUNT_AT: Final = 5
-SYMBOL_AT: Final = 6
-SIDE_AT: Final = 7
-QUANTITY_AT: Final = 8
-PRICE_AT: Final = 9
-TIME_IN_FORCE_AT: Final = 10
-TERMS_AT: Final = 11
+from market.records import (
+    ACCOUNT_AT,
+    AMEND,
+    BUY,
+    CLIENT_ID_AT,
+    DAY,
+    PLACE,
+    PRICE_AT,
+    QUANTITY_AT,
+    SELL,
+    SIDE_AT,
+    SYMBOL_AT,
+    TERMS_AT,
+    TIME_IN_FORCE_AT,
+    Record,
+)
 
 MAX_AMENDMENTS: Final = 1000  # unanswered, for one order
 

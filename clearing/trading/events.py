@@ -4,9 +4,9 @@ from clearing.risk.status import watch_cupo
 from clearing.state.exposure import Holding, Order
 from clearing.state.house import House
 from clearing.state.members import Trade
-from clearing.trading.entry import TERMS_AT, changed_terms
+from clearing.trading.entry import changed_terms
 from clearing.trading.reserves import follow_bids, narrow
-from market.records import INTEREST, REPLACE, Record
+from market.records import INTEREST, REPLACE, TERMS_AT, Record
 
 
 def accepted(house: House, order_id: int) -> None:

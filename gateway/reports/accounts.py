@@ -72,7 +72,7 @@ def is_wanted(trade: Trade, order: Order, selection: dict[str, Any]) -> bool:
 
 
 def trades(answer: Answer) -> Steps:
-    member, selection, today = answer.member, answer.request[6], answer.blotter.trade_date
+    member, selection, today = answer.member, answer.asked("parameters"), answer.blotter.trade_date
     dates = [date for date in selection["dates"] if date]
     if dates and not dates[0] <= today <= dates[-1]:
         text = f"{codes.UNSUPPORTED} only the trades of {today} are kept here"
@@ -97,13 +97,14 @@ def trades(answer: Answer) -> Steps:
 
 
 def _own_sides(answer: Answer, some: list[Trade]) -> list[tuple[Trade, Order]]:
+    selection = answer.asked("parameters")
     return [
         (trade, order)
         for trade in some
         for order in (trade.buy, trade.sell)
         if order.agent is answer.member.agent
         and not trade.is_void
-        and is_wanted(trade, order, answer.request[6])
+        and is_wanted(trade, order, selection)
     ]
 
 

@@ -32,6 +32,10 @@ class Answer:
         self.client_id: str = request[CLIENT_ID_AT] or NO_ID
         self.sent = {int(tag): value for tag, value in self.echo.get("sent", {}).items()}
 
+    def asked(self, field: str) -> Any:
+        """One of the request's fields, by its name in `market.records`."""
+        return self.request[records.FIELDS[self.request[0]].index(field)]
+
     def send(self, kind: str, fields: Fields) -> None:
         """Send these fields, and those of the request that the message has a place for."""
         fields = {60: self.executions.stamp(), **self.sent, **fields}

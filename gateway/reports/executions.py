@@ -10,7 +10,20 @@ from gateway.fix.wire import FIXT, SOH, clean, timestamp
 from gateway.members import Member, Roster
 from gateway.requests.orders import ORDER_TYPES
 from market import codes, records
-from market.records import CLIENT_ID_AT, ECHO_AT, NUMBER_AT, SESSION_AT, Record
+from market.records import (
+    ACCOUNT_AT,
+    CLIENT_ID_AT,
+    ECHO_AT,
+    NUMBER_AT,
+    PRICE_AT,
+    QUANTITY_AT,
+    SESSION_AT,
+    SIDE_AT,
+    SYMBOL_AT,
+    TERMS_AT,
+    TIME_IN_FORCE_AT,
+    Record,
+)
 
 TYPE_CODES: Final = {name: code for code, name in ORDER_TYPES.items()}
 _QUOTE_REMOVED: Final = 6
@@ -36,13 +49,13 @@ class Executions:
         blotter = self._blotter
         member = self._roster.member(request[SESSION_AT])
         agent = member.agent if member.agent.name == record[2] else self._roster.agent(record[2])
-        account, symbol = blotter.shared(request[5]), blotter.shared(request[6])
-        order = Order(record[1], agent, member, account, symbol, request[7])
+        account, symbol = blotter.shared(request[ACCOUNT_AT]), blotter.shared(request[SYMBOL_AT])
+        order = Order(record[1], agent, member, account, symbol, request[SIDE_AT])
         order.client_id = request[CLIENT_ID_AT]
-        order.quantity = request[8]
-        order.price = request[9]
-        order.time_in_force = request[10]
-        order.terms = request[11]
+        order.quantity = request[QUANTITY_AT]
+        order.price = request[PRICE_AT]
+        order.time_in_force = request[TIME_IN_FORCE_AT]
+        order.terms = request[TERMS_AT]
         order.route = route_of(request)
         blotter.add(order)
         if not order.is_quote():
@@ -75,10 +88,10 @@ class Executions:
         order, request = self._blotter.orders[record[1]], record[3]
         event = f"17={self._post.position}{SOH}150=5{SOH}41={order.client_id}{SOH}"
         order.client_id = request[CLIENT_ID_AT]
-        order.quantity = request[8]
-        if request[9] is not None:
-            order.price = request[9]
-        terms: dict[str, Any] | None = request[11]
+        order.quantity = request[QUANTITY_AT]
+        if request[PRICE_AT] is not None:
+            order.price = request[PRICE_AT]
+        terms: dict[str, Any] | None = request[TERMS_AT]
         if terms is not None:
             changed = {
                 key: terms[key] for key in (records.STOP_PRICE, records.DISPLAY) if key in terms

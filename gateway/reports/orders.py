@@ -10,7 +10,16 @@ from gateway.reports.executions import TYPE_CODES
 from gateway.reports.pacing import SENT, Steps, in_parts
 from gateway.requests.quotes import NO_SYMBOL
 from market import codes, records
-from market.records import NUMBER_AT
+from market.records import (
+    ACCOUNT_AT,
+    NUMBER_AT,
+    PRICE_AT,
+    QUANTITY_AT,
+    SIDE_AT,
+    SYMBOL_AT,
+    TERMS_AT,
+    TIME_IN_FORCE_AT,
+)
 
 _OTHER: Final = 99
 _REJECTED: Final = "8"
@@ -50,12 +59,16 @@ def refuse_order(answer: Answer, code: str, text: str, _order_id: int) -> None:
                 _status(answer, order, f"58={code}{SOH}", 1)
                 return
     if not answer.sent:
-        terms = request[11] or {}
-        answer.sent = dict(zip((1, 55, 54, 38), request[5:9], strict=True)) | {
+        terms = request[TERMS_AT] or {}
+        answer.sent = {
+            1: request[ACCOUNT_AT],
+            55: request[SYMBOL_AT],
+            54: request[SIDE_AT],
+            38: request[QUANTITY_AT],
             40: TYPE_CODES.get(terms.get(records.TYPE, ""), "2"),
-            44: write_optional_price(request[9]),
+            44: write_optional_price(request[PRICE_AT]),
             99: write_optional_price(terms.get(records.STOP_PRICE)),
-            59: request[10],
+            59: request[TIME_IN_FORCE_AT],
         }
     reason = ORDER_REASONS.get(code, _OTHER)
     _no_order(answer, {11: answer.client_id, 150: _REJECTED, 103: reason, 58: text})
@@ -69,7 +82,7 @@ def refuse_change(answer: Answer, code: str, text: str, order_id: int) -> None:
     fields = {
         37: NO_ID if order is None else order_id,
         11: answer.client_id,
-        41: answer.request[-2] or (NO_ID if order is None else order.client_id),
+        41: answer.asked("original_id") or (NO_ID if order is None else order.client_id),
         39: _REJECTED if order is None else order.status,
         1: None if order is None else order.account,
         434: 1 if answer.type == "F" else 2,
@@ -108,7 +121,7 @@ def order_status(answer: Answer, _start: int, _total: int, rows: list[Any]) -> N
 
 
 def mass_status(answer: Answer) -> Steps:
-    selection = answer.request[6]
+    selection = answer.asked("parameters")
     orders: list[Order] = []
     for some in in_parts(answer.blotter.orders_of(answer.member.agent)):
         orders += [

@@ -51,7 +51,7 @@ def quoted(answer: Answer, results: list[list[str]]) -> None:
 
 
 def quotes_canceled(answer: Answer, _count: int) -> None:
-    symbols = answer.request[6]
+    symbols = answer.asked("symbols")
     status = _CANCELED_FOR_SYMBOL if symbols else _CANCELED_ALL
     for symbol in symbols or [NO_SYMBOL]:
         answer.send("AI", {117: answer.client_id, 55: symbol, 297: status})

@@ -63,7 +63,7 @@ class Intake:
         """The record for a message, unless it has been answered already."""
         kind = message.kind()
         request = REQUESTS.get(kind)
-        is_over = member.allowance.per_second > 0 and self._is_over_limit(member)
+        is_over = member.rate_limit.per_second > 0 and self._is_over_limit(member)
         answer = self.answered_here.get(kind)
         if answer is not None and not is_over:
             answer(member, message)
@@ -89,15 +89,15 @@ class Intake:
         return record
 
     def _is_over_limit(self, member: Member) -> bool:
-        if member.allowance.admits(self._moment.steady_ns):
+        if member.rate_limit.admits(self._moment.steady_ns):
             return False
-        if member.allowance.is_flooded():
+        if member.rate_limit.is_flooded():
             member.log_out(FLOOD, f"{codes.RATE_LIMIT} far {_rate(member)}")
         return True
 
 
 def _rate(member: Member) -> str:
-    return f"more than {member.allowance.per_second:,} messages a second"
+    return f"more than {member.rate_limit.per_second:,} messages a second"
 
 
 def _reject(member: Member, message: Message, reason: int, text: str) -> None:

@@ -5,7 +5,7 @@ from typing import Any, Final
 from gateway.figures import DeclinedError, is_zero, read_date, read_price, read_quantity
 from gateway.fix.message import Message
 from market import codes, records
-from market.records import BUY, SELL, Record
+from market.records import ACCOUNT_AT, BUY, PRICE_AT, SELL, SYMBOL_AT, TERMS_AT, Record
 
 ORDER_TYPES: Final = {
     "1": records.MARKET_ORDER,
@@ -36,10 +36,10 @@ _UNKNOWN_ORDER_ID: Final = (1 << 62) - 1
 
 def read_new(message: Message, record: Record) -> None:
     _read_order(message, record, records.DAY)
-    terms = record[-1]
+    terms = record[TERMS_AT]
     order_type = message.get(40)
     is_priced = order_type == "2" or order_type == "4"
-    if is_priced and record[-3] is None:
+    if is_priced and record[PRICE_AT] is None:
         raise DeclinedError(codes.BAD_PRICE, "a limit order needs a Price (44)")
     if (order_type == "3" or order_type == "4") and records.STOP_PRICE not in terms:
         raise DeclinedError(codes.BAD_ORDER, "a stop order needs a StopPx (99)")
@@ -47,7 +47,8 @@ def read_new(message: Message, record: Record) -> None:
 
 def read_replace(message: Message, record: Record) -> None:
     _read_order(message, record, None)
-    record[5], record[6] = record[5] or None, record[6] or None
+    record[ACCOUNT_AT] = record[ACCOUNT_AT] or None
+    record[SYMBOL_AT] = record[SYMBOL_AT] or None
     read_cancel(message, record)
 
 
