@@ -57,9 +57,10 @@ def find_messages(
 
 
 def _batches(folder: Folder, name: str) -> Iterator[Batch]:
-    if name not in folder.names():  # archived meanwhile, and opening it would make it anew
+    try:
+        file, offset = folder.open_to_read(name), 0
+    except FileNotFoundError:  # archived meanwhile
         return
-    file, offset = folder.open(name), 0
     try:
         while batch := read_batch(file, folder.describe(name), offset):
             yield batch

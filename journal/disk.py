@@ -30,6 +30,9 @@ class Folder(Protocol):
     def open(self, name: str) -> File:
         """Open a file, making it if need be. Its name is then durable."""
 
+    def open_to_read(self, name: str) -> File:
+        """For a file that its writer may move meanwhile. Raises `FileNotFoundError`."""
+
     def rename(self, name: str, new_name: str) -> None:
         """Rename durably, over any file of the new name."""
 
@@ -43,8 +46,8 @@ class Folder(Protocol):
 
 
 class DiskFile:
-    def __init__(self, path: Path, *, fsync: bool) -> None:
-        self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o600)
+    def __init__(self, path: Path, flags: int, *, fsync: bool) -> None:
+        self._descriptor = os.open(path, flags, 0o600)
         self._fsync = fsync
         self._dirty_bytes = 0
 
@@ -85,22 +88,27 @@ class DiskFolder:
     def __init__(self, path: Path, *, fsync: bool = True) -> None:
         self.path = path
         self._fsync = fsync
-        if not path.is_dir():
-            path.mkdir(parents=True, exist_ok=True)
-            self._sync_names(path.parent)
+        for missing in [each for each in (*reversed(path.parents), path) if not each.is_dir()]:
+            missing.mkdir(exist_ok=True)
+            self._sync_names(missing.parent)
 
     def names(self) -> list[str]:
         return sorted(entry.name for entry in self.path.iterdir() if entry.is_file())
 
     def open(self, name: str) -> File:
         is_new = not (self.path / name).exists()
-        file = DiskFile(self.path / name, fsync=self._fsync)
+        file = DiskFile(self.path / name, os.O_RDWR | os.O_CREAT | os.O_APPEND, fsync=self._fsync)
         if is_new:
             self._sync_names(self.path)
         return file
 
+    def open_to_read(self, name: str) -> File:
+        return DiskFile(self.path / name, os.O_RDONLY, fsync=False)
+
     def rename(self, name: str, new_name: str) -> None:
-        (self.path / name).replace(self.path / new_name)
+        moved = (self.path / name).replace(self.path / new_name)
+        if moved.parent != self.path:
+            self._sync_names(moved.parent)
         self._sync_names(self.path)
 
     def remove(self, name: str) -> None:

@@ -64,7 +64,7 @@ def _good_frame_follows(file: File, offset: int, size: int) -> bool:
     for start in range(offset, size, _SEARCH_BYTES):
         chunk = file.read(start, _SEARCH_BYTES + len(MAGIC))
         found = chunk.find(MAGIC)
-        while found >= 0:
+        while 0 <= found < size - start:  # beyond it, a writer has gone on meanwhile
             if read_frame(file, start + found) is not None:
                 return True
             found = chunk.find(MAGIC, found + 1)

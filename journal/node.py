@@ -18,6 +18,7 @@ class Node:
         self.snapshots = dict(parts)
         self.parts = list(parts)
         self.report = report
+        self.owes_base = False  # until one is known to be written
         self._oldest_rules = RULES
         self._snapshot_position = 0
 
@@ -72,7 +73,7 @@ class Node:
 
     def plan_snapshots(self) -> Callable[[], None]:
         """Count a snapshot as taken, and give what writes it: call that at once, or fork first."""
-        is_base = self._oldest_rules < RULES
+        is_base = self.owes_base = self.owes_base or self._oldest_rules < RULES
         self._oldest_rules = RULES
         self._snapshot_position = self._position()
         for part in self.parts:
@@ -82,6 +83,7 @@ class Node:
             for part, snapshots in self.snapshots.items():
                 part.make_durable()
                 snapshots.write(part.snapshot(), is_base=is_base)
+            self.owes_base = False
 
         return write
 

@@ -19,9 +19,13 @@ class Segments:
         self._file: File | None = None
         self._start = 0
         self.end = 0
-        if starts := self._starts(folder):
+        archived, starts = self._starts(self._archive), self._starts(folder)
+        if archived[-1:] > starts[-1:]:
+            name = self._archive.describe(_name(archived[-1]))
+            raise DamageError(f"the log breaks off after {name}: its newest segment is missing")
+        if starts:
             self._start = starts[-1]
-            file = folder.open(_name(self._start))
+            _, file = self._open_to_read(self._start)
             self.end = self._start + file.size()
             file.close()
 
@@ -32,23 +36,22 @@ class Segments:
 
         An unfinished last write is left out. Anything else that is wrong raises.
         """
-        folders = dict.fromkeys(self._starts(self._archive), self._archive)
-        folders |= dict.fromkeys(self._starts(self._folder), self._folder)
-        first = max((start for start in folders if start <= offset), default=0)
-        for start in sorted(start for start in folders if start >= first):
-            name = folders[start].describe(_name(start))
+        starts = {*self._starts(self._folder), *self._starts(self._archive)}
+        first = max((start for start in starts if start <= offset), default=0)
+        for start in sorted(start for start in starts if start >= first):
+            name, file = self._open_to_read(start)
             if start > offset or (start < offset and start != first):
+                file.close()
                 raise DamageError(
                     f"the log breaks off at offset {offset}, and {name} does not go on from there: "
                     "a segment is missing or cut short"
                 )
-            file = folders[start].open(_name(start))
             try:
                 for at, payload in read_frames(file, name, offset - start):
                     offset = start + at + HEADER_BYTES + len(payload)
                     yield f"{name} at offset {at}", offset, payload
             except TornTailError as torn:
-                if start != self._start:
+                if start < self._start:
                     raise DamageError(f"{name} is damaged at offset {torn.offset}") from None
                 on_torn_tail(torn)
             finally:
@@ -62,6 +65,7 @@ class Segments:
         if tail := self._file.read(good, self._file.size() - good):
             kept = self._folder.open(f"{self.end:020d}.torn")
             kept.append(tail)
+            kept.sync()
             kept.close()
         self._file.truncate(good)
         self._file.sync()
@@ -89,6 +93,14 @@ class Segments:
         if self._file is not None:
             self._file.close()
             self._file = None
+
+    def _open_to_read(self, start: int) -> tuple[str, File]:
+        """Beside a running market, a segment may be archived between its listing and its turn."""
+        name = _name(start)
+        try:
+            return self._folder.describe(name), self._folder.open_to_read(name)
+        except FileNotFoundError:
+            return self._archive.describe(name), self._archive.open_to_read(name)
 
     @staticmethod
     def _starts(folder: Folder) -> list[int]:

@@ -97,6 +97,7 @@ class Runner:
         raise NotImplementedError
 
     def _snapshot_written(self) -> None:
+        self.node.owes_base = False
         self._snapshot_at_s = time.time()
 
     def _keep_house(self) -> None:

@@ -250,6 +250,14 @@ def test_the_first_snapshot_after_older_rules_is_kept_for_ever(disk):
     assert endings == ["base", "snapshot", "snapshot"]
 
 
+def test_a_base_whose_writer_failed_is_made_up_for_by_the_next_snapshot(disk):
+    disk.folder("log").open(f"{0:020d}.log").append(frame(orjson.dumps([FORMAT, RULES - 1, []])))
+    run = Run(disk)
+    run.node.plan_snapshots()
+    run.add(1).snapshot()
+    assert [name.rpartition(".")[2] for name in disk.folder("adder").names()] == ["base"]
+
+
 def test_a_record_that_makes_a_core_raise_is_named_and_can_be_passed_over(disk):
     run = Run(disk).add(1)
     run.door.unwritten += [[ADD, 2], [ADD, None], [ADD, 4]]

@@ -57,6 +57,11 @@ class MemoryFolder:
     def open(self, name):
         return self.disk.files.setdefault(self.prefix + name, MemoryFile(self.disk))
 
+    def open_to_read(self, name):
+        if self.prefix + name not in self.disk.files:
+            raise FileNotFoundError(self.prefix + name)
+        return self.open(name)
+
     def rename(self, name, new_name):
         self.disk.before("rename")
         self.disk.files[self.prefix + new_name] = self.disk.files.pop(self.prefix + name)
