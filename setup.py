@@ -67,6 +67,6 @@ setup(
         "rueda.sandbox",
     ],
     package_dir={"": ".", "rueda.sandbox": "config"},
-    package_data={"rueda": ["py.typed", "console/*"], "rueda.sandbox": ["*.toml", "equities/*"]},
+    package_data={"rueda": ["py.typed", "console/**/*"], "rueda.sandbox": ["*.toml", "equities/*"]},
     ext_modules=extensions(),
 )

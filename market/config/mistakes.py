@@ -4,13 +4,15 @@ import json
 import re
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
-from typing import Any, Final, get_args, get_origin
+from typing import TYPE_CHECKING, Any, Final, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
 
 from market.config.model.whole import MarketData
 from market.values import ConflictError
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
 
 MAX_SHOWN: Final = 10
 
@@ -71,17 +73,17 @@ def dotted(keys: Iterable[str | int]) -> str:
     return text.removeprefix(".")
 
 
-def _is_unknown(details: ErrorDetails) -> bool:
+def _is_unknown(details: "ErrorDetails") -> bool:
     return details["type"] == "extra_forbidden"
 
 
-def _keys(details: ErrorDetails) -> Keys:
+def _keys(details: "ErrorDetails") -> Keys:
     raised = details.get("ctx", {}).get("error")
     deeper = raised.keys if isinstance(raised, ConflictError) else ()
     return tuple(key for key in (*details["loc"], *deeper) if key != "[key]")
 
 
-def _cause(details: ErrorDetails, meant: str | None) -> str:
+def _cause(details: "ErrorDetails", meant: str | None) -> str:
     if _is_unknown(details):
         return f"is not a known key; did you mean {meant}?" if meant else "is not a known key"
     message = details["msg"].removeprefix("Value error, ")

@@ -1,17 +1,17 @@
 // Signs in, and shows the page that the address names.
 
-import { agentPage } from "./agent-page.js";
+import { agentPage } from "./pages/agent.js";
 import { hasToken, query, setToken } from "./api.js";
 import { el } from "./dom.js";
 import { refresh } from "./feed.js";
-import { header } from "./header.js";
-import { marketPage } from "./market-page.js";
-import { section } from "./panel.js";
-import { report } from "./report.js";
-import { riskPage } from "./risk-page.js";
-import { AUDIT, SESSIONS } from "./sections.js";
-import { signInPage } from "./sign-in.js";
-import { actionsPage, reportsPage } from "./verb-pages.js";
+import { header } from "./parts/header.js";
+import { marketPage } from "./pages/market.js";
+import { section } from "./parts/panel.js";
+import { report } from "./parts/report.js";
+import { riskPage } from "./pages/risk.js";
+import { AUDIT, SESSIONS } from "./pages/sections.js";
+import { signInPage } from "./pages/sign-in.js";
+import { actionsPage, reportsPage } from "./pages/verbs.js";
 import { loadVerbs } from "./verbs.js";
 
 const TABS = new Map([

@@ -1,6 +1,6 @@
 // A line chart. Its plot stretches with its panel, while lines and labels keep their size.
 
-import { el, svg } from "./dom.js";
+import { el, svg } from "../dom.js";
 
 /**
  * `lines` is [{name, tone, points: [[x, y]], hasDots}]. `xText` and `yText` label the axes, and

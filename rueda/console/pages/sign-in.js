@@ -1,6 +1,6 @@
 // The page that asks for a token.
 
-import { el } from "./dom.js";
+import { el } from "../dom.js";
 
 export async function signInPage(cause, signIn) {
   const isSandbox = await fetch("console/sandbox.json").then(

@@ -1,12 +1,12 @@
 // A command's dialog: its form, any preview that must come first, and what came of it.
 
-import { command, holder, query } from "./api.js";
-import { el, update } from "./dom.js";
-import { refresh } from "./feed.js";
+import { command, holder, query } from "../api.js";
+import { el, update } from "../dom.js";
+import { refresh } from "../feed.js";
 import { inputs, valuesOf } from "./form.js";
-import { title } from "./format.js";
+import { title } from "../format.js";
 import { anything } from "./table.js";
-import { verbs } from "./verbs.js";
+import { verbs } from "../verbs.js";
 
 // What cannot be undone is first shown by a query that takes the same arguments.
 const PREVIEWS = { default: "preview-default" };

@@ -1,11 +1,11 @@
 // Whether the market is well: a few figures, and a line for whatever needs the operator.
 
-import { query } from "./api.js";
-import { agentLink, badge } from "./table.js";
-import { el } from "./dom.js";
-import { compact, duration, text } from "./format.js";
-import { NEAR, share } from "./meter.js";
-import { panel } from "./panel.js";
+import { query } from "../api.js";
+import { agentLink, badge } from "../parts/table.js";
+import { el } from "../dom.js";
+import { compact, duration, text } from "../format.js";
+import { NEAR, share } from "../parts/meter.js";
+import { panel } from "../parts/panel.js";
 
 const MAX_LINES = 6;
 const UNANSWERED_MS = 2000;

@@ -1,14 +1,14 @@
 // Every agent against its limits, the most stretched first.
 
-import { actionButton } from "./action.js";
-import { query } from "./api.js";
-import { compact } from "./format.js";
-import { meter, share } from "./meter.js";
+import { actionButton } from "../parts/action.js";
+import { query } from "../api.js";
+import { compact } from "../format.js";
+import { meter, share } from "../parts/meter.js";
 import { owed } from "./overview.js";
-import { panel, section } from "./panel.js";
-import { report } from "./report.js";
+import { panel, section } from "../parts/panel.js";
+import { report } from "../parts/report.js";
 import { RISK } from "./sections.js";
-import { table } from "./table.js";
+import { table } from "../parts/table.js";
 
 const CUPO = {
   title: "Use of cupo",

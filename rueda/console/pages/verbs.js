@@ -1,11 +1,11 @@
 // The pages that offer every query and every command, from the API's own description.
 
-import { actionButton } from "./action.js";
-import { el } from "./dom.js";
-import { title } from "./format.js";
-import { box } from "./panel.js";
-import { report } from "./report.js";
-import { verbs } from "./verbs.js";
+import { actionButton } from "../parts/action.js";
+import { el } from "../dom.js";
+import { title } from "../format.js";
+import { box } from "../parts/panel.js";
+import { report } from "../parts/report.js";
+import { verbs } from "../verbs.js";
 
 export function reportsPage(chosen) {
   const name = verbs.get(chosen)?.isCommand === false ? chosen : "bulletin";

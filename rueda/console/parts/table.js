@@ -1,7 +1,7 @@
 // Any answer of the API as tables and lists.
 
-import { el } from "./dom.js";
-import { isAmount, text, title } from "./format.js";
+import { el } from "../dom.js";
+import { isAmount, text, title } from "../format.js";
 
 const MAX_ROWS = 2000;
 const TONES = new Map([

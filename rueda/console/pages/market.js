@@ -1,15 +1,15 @@
 // The first page: the market at a glance.
 
-import { actionButton } from "./action.js";
-import { query } from "./api.js";
-import { chart } from "./chart.js";
-import { el, update } from "./dom.js";
-import { Feed, refresh } from "./feed.js";
-import { duration, timeOfDay } from "./format.js";
+import { actionButton } from "../parts/action.js";
+import { query } from "../api.js";
+import { chart } from "../parts/chart.js";
+import { el, update } from "../dom.js";
+import { Feed, refresh } from "../feed.js";
+import { duration, timeOfDay } from "../format.js";
 import { overviewPanel } from "./overview.js";
-import { panel, section } from "./panel.js";
+import { panel, section } from "../parts/panel.js";
 import { bookPanel, curvePanel, isFuture, pricePanel, seriesPanel, tradesPanel } from "./prices.js";
-import { limitsPanel } from "./risk-page.js";
+import { limitsPanel } from "./risk.js";
 import { MARKET } from "./sections.js";
 
 const LATENCY_INTERVALS = 60;

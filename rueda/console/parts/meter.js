@@ -1,6 +1,6 @@
 // How much of a limit is in use, as a bar and a figure.
 
-import { el, svg } from "./dom.js";
+import { el, svg } from "../dom.js";
 
 export const NEAR = 0.9;
 const WATCH = 0.75;

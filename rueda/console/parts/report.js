@@ -1,12 +1,12 @@
 // A query that runs when it is asked for: its form, and its answer.
 
-import { query } from "./api.js";
-import { el, update } from "./dom.js";
+import { query } from "../api.js";
+import { el, update } from "../dom.js";
 import { inputs, valuesOf } from "./form.js";
-import { timeOfDay } from "./format.js";
+import { timeOfDay } from "../format.js";
 import { box } from "./panel.js";
 import { anything } from "./table.js";
-import { verbs } from "./verbs.js";
+import { verbs } from "../verbs.js";
 
 export function report(name, { title, given, kind = "full" }) {
   const verb = verbs.get(name);

@@ -1,15 +1,15 @@
 // One agent: its limits, what it holds, its papers, and what the operator can do about it.
 
-import { actionButton } from "./action.js";
-import { query } from "./api.js";
-import { el } from "./dom.js";
-import { text } from "./format.js";
-import { meter } from "./meter.js";
+import { actionButton } from "../parts/action.js";
+import { query } from "../api.js";
+import { el } from "../dom.js";
+import { text } from "../format.js";
+import { meter } from "../parts/meter.js";
 import { tile } from "./overview.js";
-import { panel, section } from "./panel.js";
-import { report } from "./report.js";
+import { panel, section } from "../parts/panel.js";
+import { report } from "../parts/report.js";
 import { AGENT } from "./sections.js";
-import { badge, facts } from "./table.js";
+import { badge, facts } from "../parts/table.js";
 
 const ACTIONS = [
   "block",

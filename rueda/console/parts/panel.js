@@ -1,9 +1,9 @@
 // A titled box of live data, and the kind that is nothing but a query's rows.
 
 import { actionButton } from "./action.js";
-import { query } from "./api.js";
-import { el, update } from "./dom.js";
-import { Feed } from "./feed.js";
+import { query } from "../api.js";
+import { el, update } from "../dom.js";
+import { Feed } from "../feed.js";
 import { anything, table } from "./table.js";
 
 /** `draw(data)` gives the body, or null to hide the panel. `kind` is its classes in the grid. */

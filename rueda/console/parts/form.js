@@ -1,8 +1,8 @@
 // A verb's fields as inputs, and their values as the API takes them.
 
-import { query } from "./api.js";
-import { el, update } from "./dom.js";
-import { title } from "./format.js";
+import { query } from "../api.js";
+import { el, update } from "../dom.js";
+import { title } from "../format.js";
 
 // A field of this name is offered what this query lists under this key.
 const SUGGESTIONS = {

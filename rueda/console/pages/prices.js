@@ -1,11 +1,11 @@
 // The panels of one product: its series, its futures curve, and one series' book, trades and price.
 
-import { query } from "./api.js";
-import { chart } from "./chart.js";
-import { el, svg } from "./dom.js";
-import { padded, text, timeOfDay } from "./format.js";
-import { panel } from "./panel.js";
-import { badge, table } from "./table.js";
+import { query } from "../api.js";
+import { chart } from "../parts/chart.js";
+import { el, svg } from "../dom.js";
+import { padded, text, timeOfDay } from "../format.js";
+import { panel } from "../parts/panel.js";
+import { badge, table } from "../parts/table.js";
 
 const DEPTH = 6;
 const MIN_MATURITIES = 6;

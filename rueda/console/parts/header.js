@@ -1,9 +1,9 @@
 // The bar above every page: the tabs, the market's phase and clock, and whether the data is live.
 
-import { holder, query, signOut } from "./api.js";
-import { el, update } from "./dom.js";
-import { Feed } from "./feed.js";
-import { title } from "./format.js";
+import { holder, query, signOut } from "../api.js";
+import { el, update } from "../dom.js";
+import { Feed } from "../feed.js";
+import { title } from "../format.js";
 import { badge } from "./table.js";
 
 export function header(tabs) {
