@@ -31,7 +31,8 @@ COMPILED = {
     ),
     "clearing/trading": "checks reserves entry quotes events",
     "matcher": "core book bilateral ladder order",
-    "rueda/loadtest": "fix_bytes tally",
+    "rueda/loadtest": "tally",
+    "rueda/loadtest/targets": "fix_bytes",
 }
 
 

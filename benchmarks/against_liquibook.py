@@ -15,8 +15,8 @@ from benchmarks.live_market import OMEGA
 from market.errors import RuedaError
 from market.records import BUY, TRADE
 from matcher.core import Matcher
-from rueda.loadtest.decisions import Decisions, order_id
 from rueda.loadtest.flow import CANCEL, NEW, TAKE, Instrument, SeededFlow, Step, parse_mix
+from rueda.loadtest.targets.decisions import Decisions, order_id
 
 _BATCH = 100
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.figures import Figure, Settings
 from benchmarks.live_market import IN_FLIGHT, OMEGA, free_port, live_market, standard_test
 from market.errors import RuedaError
-from rueda.loadtest.results import Measurement
+from rueda.loadtest.report.results import Measurement
 
 _PEER = "QuickFIX"
 _DICTIONARY = Path(sys.prefix, "share/quickfix/FIX44.xml")

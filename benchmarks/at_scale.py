@@ -23,7 +23,7 @@ from market.records import BUY, SELL
 from rueda.api.caller import Caller
 from rueda.loadtest.flow import NEW, TAKE, Instrument, Step, Trader
 from rueda.loadtest.instruments import choose_instruments
-from rueda.loadtest.results import Measurement
+from rueda.loadtest.report.results import Measurement
 
 _AGENTS = 10
 _SMALL = "a tenth the size"

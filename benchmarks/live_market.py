@@ -15,11 +15,11 @@ from pathlib import Path
 
 from benchmarks.figures import Settings
 from market.errors import RuedaError
-from rueda.loadtest.fix_target import FixPort
 from rueda.loadtest.flow import Flow, SeededFlow, Step, Trader, parse_mix, sandbox_trader
 from rueda.loadtest.instruments import choose_instruments
-from rueda.loadtest.results import Thresholds
+from rueda.loadtest.report.results import Thresholds
 from rueda.loadtest.run import LoadTest, Plan, load_test
+from rueda.loadtest.targets.fix import FixPort
 
 LOOPBACK = "127.0.0.1"
 IN_FLIGHT = 500

@@ -11,7 +11,7 @@ from rueda.cli.flags import host_and_port
 from rueda.cli.output import show
 
 if TYPE_CHECKING:
-    from rueda.loadtest.results import Report, Thresholds
+    from rueda.loadtest.report.results import Report, Thresholds
     from rueda.loadtest.run import LoadTest
 
 _IN_FLIGHT: Final = 100
@@ -124,13 +124,13 @@ def loadtest(
     if plot is not None and (plot.suffix.lower() != ".svg" or not plot.parent.is_dir()):
         raise RuedaError(f"--plot takes a .svg file in a folder that exists, not {plot}")
 
-    from rueda.loadtest.display import progress_bar
-    from rueda.loadtest.fix_target import FixPort
     from rueda.loadtest.flow import Flow, SeededFlow, parse_mix, sandbox_trader
     from rueda.loadtest.instruments import choose_instruments
     from rueda.loadtest.lobster import LobsterFlow
-    from rueda.loadtest.results import Thresholds
+    from rueda.loadtest.report.display import progress_bar
+    from rueda.loadtest.report.results import Thresholds
     from rueda.loadtest.run import Plan, load_test
+    from rueda.loadtest.targets.fix import FixPort
 
     weights = parse_mix(mix)
     names = [f"LOAD{n:03d}" for n in range(1, agents + 1)] if agents else agent or ["OMEGA"]
@@ -168,8 +168,8 @@ def _measure(
 
 
 def _conclude(report: "Report", thresholds: "Thresholds", as_json: bool, file: Path | None) -> None:
-    from rueda.loadtest.display import remarks, table
-    from rueda.loadtest.plot import plot
+    from rueda.loadtest.report.display import remarks, table
+    from rueda.loadtest.report.plot import plot
 
     if as_json:
         show(report.plain(thresholds), as_json=True)

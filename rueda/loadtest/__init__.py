@@ -1,6 +1,6 @@
 """The load tester.
 
-A flow (`flow`, `lobster`) gives steps; a target (`fix_target`, `matcher_target`, `kafka_target`)
-prebuilds them, sends them and hears the answers; `driver` paces them; `run` puts a test together;
-`results` and `plot` report it. May import any other package.
+A `flow`, or a `lobster` file, gives steps in some `instruments`. One of the `targets` sends them
+and tells the `tally` of each answer; `driver` paces them; `run` puts a test together, and gives a
+`report`. May import any other package but `rueda.cli`.
 """

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Final, Protocol
 
 from rueda.loadtest.flow import Step
-from rueda.loadtest.results import Measurement
+from rueda.loadtest.report.results import Measurement
 from rueda.loadtest.tally import Tally
 
 _SECOND_NS: Final = 1_000_000_000

@@ -9,9 +9,9 @@ from typing import Final
 from market.errors import RuedaError
 from market.units import MAX_PRICE, from_price, to_price
 from rueda.client import Client, ClientError, Security
-from rueda.loadtest.fix_target import FixPort
 from rueda.loadtest.flow import Instrument
 from rueda.loadtest.run import Plan
+from rueda.loadtest.targets.fix import FixPort
 
 _FUTURE: Final = re.compile(r"DLR/[A-Z]{3}\d\d")
 _MIDDLE: Final = to_price(Decimal(1400))

@@ -7,12 +7,12 @@ from typing import Final
 
 from market.errors import RuedaError
 from rueda.loadtest.driver import Driver, Pace, Progress, Target
-from rueda.loadtest.fix_target import FixPort, fix_sessions
 from rueda.loadtest.flow import Flow, Step, Trader
-from rueda.loadtest.kafka_target import throwaway_matcher
-from rueda.loadtest.matcher_target import MatcherTarget
-from rueda.loadtest.results import Measurement, Report
+from rueda.loadtest.report.results import Measurement, Report
 from rueda.loadtest.tally import Tally
+from rueda.loadtest.targets.fix import FixPort, fix_sessions
+from rueda.loadtest.targets.in_process import MatcherTarget
+from rueda.loadtest.targets.kafka import throwaway_matcher
 from rueda.version import build_kind
 
 MAX_OPEN_LOOP_REQUESTS: Final = 5_000_000

@@ -7,7 +7,7 @@ import pytest
 
 from rueda.loadtest import driver
 from rueda.loadtest.flow import Instrument, SeededFlow, parse_mix, sandbox_trader
-from rueda.loadtest.results import Measurement, Report, Thresholds
+from rueda.loadtest.report.results import Measurement, Report, Thresholds
 from rueda.loadtest.run import LoadTest
 from rueda.loadtest.tally import Tally
 

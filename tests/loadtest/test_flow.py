@@ -5,7 +5,6 @@ import pytest
 from market.errors import RuedaError
 from market.records import BUY, REFUSED, SELL, TRADE
 from matcher.core import Matcher
-from rueda.loadtest.decisions import Decisions
 from rueda.loadtest.flow import (
     CANCEL,
     NEW,
@@ -17,6 +16,7 @@ from rueda.loadtest.flow import (
     sandbox_trader,
 )
 from rueda.loadtest.lobster import LobsterFlow
+from rueda.loadtest.targets.decisions import Decisions
 
 TRADERS = [sandbox_trader(name) for name in ("ALFA", "BETA", "GAMMA")]
 INSTRUMENTS = [Instrument("A", 14_000_000, 10), Instrument("B", 0, 100)]

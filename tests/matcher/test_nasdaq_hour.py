@@ -4,9 +4,9 @@ from collections import Counter
 
 from market.records import TRADE
 from matcher.core import Matcher
-from rueda.loadtest.decisions import Decisions, order_id
 from rueda.loadtest.flow import CANCEL, NEW, REPLACE, TAKE, Instrument, sandbox_trader
 from rueda.loadtest.lobster import LobsterFlow
+from rueda.loadtest.targets.decisions import Decisions, order_id
 from support.needs import reference
 
 

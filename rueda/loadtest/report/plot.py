@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Final
 from xml.sax.saxutils import escape
 
-from rueda.loadtest.results import Measurement, Report
+from rueda.loadtest.report.results import Measurement, Report
 
 _WIDTH: Final = 420
 _HEIGHT: Final = 280

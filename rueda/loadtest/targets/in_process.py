@@ -5,9 +5,9 @@ from itertools import accumulate
 
 from market.records import Record
 from matcher.core import Matcher
-from rueda.loadtest.decisions import Decisions, count_events
 from rueda.loadtest.flow import Step, Trader
 from rueda.loadtest.tally import Tally
+from rueda.loadtest.targets.decisions import Decisions, count_events
 
 
 class Prebuilt:

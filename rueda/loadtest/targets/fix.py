@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from typing import Final
 
 from market.errors import RuedaError
-from rueda.loadtest.fix_bytes import Dialogue, checked, field, frame, template, timestamp
 from rueda.loadtest.flow import Step, Trader
 from rueda.loadtest.tally import Tally
+from rueda.loadtest.targets.fix_bytes import Dialogue, checked, field, frame, template, timestamp
 
 _HEARTBEAT_S: Final = 300  # nothing is read or sent while requests are being built
 _READ_BYTES: Final = 1 << 16

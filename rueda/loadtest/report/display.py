@@ -8,8 +8,8 @@ import rich.console
 import rich.progress
 
 from rueda.loadtest.driver import Progress
-from rueda.loadtest.plot import duration_text
-from rueda.loadtest.results import PERCENTILES, Measurement, Report
+from rueda.loadtest.report.plot import duration_text
+from rueda.loadtest.report.results import PERCENTILES, Measurement, Report
 
 
 @contextlib.contextmanager

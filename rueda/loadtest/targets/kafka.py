@@ -25,10 +25,10 @@ from journal.numbering import Cursor
 from market.config import KafkaSettings, sandbox_folder
 from market.errors import RuedaError
 from market.records import BARRIER, Record
-from rueda.loadtest.decisions import Decisions, count_events
 from rueda.loadtest.flow import Step, Trader
-from rueda.loadtest.matcher_target import Prebuilt
 from rueda.loadtest.tally import Tally
+from rueda.loadtest.targets.decisions import Decisions, count_events
+from rueda.loadtest.targets.in_process import Prebuilt
 
 _START_TIMEOUT_S: Final = 60
 _RECORDS_A_MESSAGE: Final = 2_000
