@@ -125,6 +125,7 @@ def _is_stretched(agent: Agent) -> bool:
     return (
         bool(agent.reduce_only)
         or any(cupo.worst_pan > cupo.available for cupo in agent.cupos())
+        or any(0 < each.series.position_limit < each.net.tally.worst for each in agent.holdings())
         or any(
             account.gross_margin > account.collateral and account.margin > account.collateral
             for account in agent.accounts.values()

@@ -150,3 +150,12 @@ def test_a_ported_clients_bilateral_delivery_stays_with_the_defaulter():
     floor.do("fail-delivery", delivery="D1", price=40_100)  # 100 on 5 × 1,000 hundreds
     assert status(floor, "GAMMA") == "active"
     assert exposure(floor, "ALFA", "BETA")["arrears"] == "500000.00"
+
+
+def test_orders_beyond_a_lowered_position_limit_are_cancelled():
+    floor = Floor()
+    first, _ = (floor.buy("ALFA", 6, 1600, "EUR/MAR26") for _ in range(2))
+    config = through_json(floor.house.config)
+    config["products"]["EUR"]["position_limit"] = 10
+    floor.command("apply", {"config": config})
+    assert [row["order_id"] for row in floor.do("orders", agent="ALFA")] == [first["order_id"]]

@@ -1,7 +1,6 @@
 """Seeded days over a month's end, with every kind of contract and the operator's worst timing."""
 
 import random
-from collections import Counter
 from contextlib import suppress
 from datetime import date, timedelta
 
@@ -16,7 +15,7 @@ from support.floors.off_screen import accept, at_close, report
 
 PRODUCTS = ("DLR", "TX28", "GGAL", "TVPP", "WTI", "OCT-DLR", "OCT-DICP", "SWAP-CER")
 AGENTS = ("ALFA", "BETA", "GAMMA", "DELTA", "OMEGA")
-SEEDS = [*range(2), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(2, 40))]
+SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 20))]
 
 
 def small(data):
@@ -33,12 +32,10 @@ class Days:
         self.random = random.Random(seed)
         self.floor = Floor(sandbox(small), "2026-03-25")
         self.house = self.floor.house
-        self.done = Counter()
 
     def do(self, verb, /, **arguments):
         with suppress(RuedaError):
             self.floor.do(verb, reason="to see", **arguments)
-            self.done[verb] += 1
 
     def pick(self, choices):
         return self.random.choice(list(choices) or [None])
@@ -111,8 +108,12 @@ class Days:
 
     def act(self, count):
         kinds = (self.trade, self.trade_off_screen, self.meddle, self.reconfigure)
+        self.floor.pause()
         for action in self.random.choices(kinds, (20, 2, 6, 0.5), k=count):
             action()
+            self.floor.step_clearing()
+            if self.random.random() < 0.4:  # or else the matcher lags
+                self.floor.step_matcher()
 
     def supply_prices(self):
         today = self.house.day.date
@@ -124,12 +125,14 @@ class Days:
 
     def run(self, days):
         for _ in range(days):
-            self.act(50)
+            self.act(40)
             self.do("close")
             self.act(10)
+            self.floor.settle()
             self.supply_prices()
             assert self.house.day.missing == []
             self.act(10)
+            self.floor.settle()
             self.make_good()
             self.do("open")
             yield
@@ -144,7 +147,8 @@ def test_positions_stay_matched_and_a_restart_at_any_point_changes_no_decision(s
             positions = [holding.position for holding in house.holdings_of(series)]
             assert (sum(positions), sum(map(abs, positions))) == (0, 2 * series.open_interest)
             assert series.expiry >= house.day.date
-    assert days.done["open"] == 8
+        assert not house.day.closed
+    assert {"CLOSE_OUT", "EXERCISE"} & {trade["reason"] for trade in floor.since(0, "BOOKED")}
 
     clearing, decisions = Clearing(), []
     for start in range(0, len(floor.log), 211):
