@@ -27,7 +27,12 @@ _Replace = Annotated[bool, typer.Option("--replace", help="Correct a stored valu
 def subcommands() -> dict[str, Callable[..., None]]:
     """By verb."""
     equities = {verb.verb: _import_rows(verb) for verb in ImportRows.__subclasses__()}
-    return {"apply": apply, "import-fixings": import_fixings, "import-spot": import_spot} | equities
+    return {
+        "apply": apply,
+        "import-fixings": import_fixings,
+        "import-spot": import_spot,
+        **equities,
+    }
 
 
 def apply(
