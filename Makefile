@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -rsfE
 
-.PHONY: demo test test-long simulate test-wheel lint kafka benchmark clean
+.PHONY: demo test test-slow test-long simulate test-wheel lint kafka benchmark clean
 
 demo: .venv/demo.done
 	$(BIN)/rueda demo $(ARGS)
 
 test: .venv/test.done
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -rs $(ARGS)
+	$(PYTEST) -m 'not slow and not long' $(ARGS)
+
+test-slow: .venv/test.done
+	$(PYTEST) -m 'slow and not long' $(ARGS)
 
 test-long: .venv/test.done
 	$(BIN)/pytest -m long -rs $(ARGS)
@@ -24,6 +28,13 @@ lint: .venv/lint.done
 # The compiled wheel, installed and tested outside the checkout.
 test-wheel:
 	PYTHON=$(PYTHON) .ci/wheel
+
+# Every benchmark, on a compiled build in an environment of its own.
+benchmark:
+	$(PYTHON) -m venv build/benchmark
+	RUEDA_COMPILE=1 build/benchmark/bin/pip install --quiet '.[test]'
+	rm -rf build/benchmark/run && mkdir build/benchmark/run && cp -r benchmarks build/benchmark/run
+	cd build/benchmark/run && ../bin/python -m benchmarks --folder . $(ARGS)
 
 kafka: .venv/demo.done
 	$(BIN)/rueda broker --data data/kafka

@@ -14,6 +14,11 @@ from journal.node import Node
 _TARGET_MESSAGE_BYTES = 512 << 10
 _REMEMBERED_MESSAGES = 256
 
+# A message costs its writer and each reader as much as tens of requests do. After a write that
+# shows the market to be busy, a short wait makes the next one larger.
+_BUSY_RECORDS = 40
+_LINGER_S = 0.003
+
 
 class Writer:
     def __init__(self, cluster: Cluster, node: Node) -> None:
@@ -45,6 +50,8 @@ class Writer:
                 part.outbox.rewind()
         else:
             self.is_failing = False
+            if sum(len(batch.records) for batch in batches) >= _BUSY_RECORDS:
+                await asyncio.sleep(_LINGER_S)
         finally:
             self.is_sending = False
         return True

@@ -74,6 +74,6 @@ class KafkaSettings(Section):
 
 
 class Storage(Section):
-    snapshot_every_records: Annotated[int, Field(strict=True, ge=1, le=10**12)] = 1_000_000
+    snapshot_every_records: Annotated[int, Field(strict=True, ge=1, le=10**12)] = 400_000
     segment_megabytes: Annotated[int, Field(strict=True, ge=1, le=65_536)] = 256
     keep_snapshots: Annotated[int, Field(strict=True, ge=1, le=10_000)] = 3

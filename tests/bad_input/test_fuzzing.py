@@ -12,6 +12,8 @@ from bad_input import fix_messages
 from bad_input.__main__ import TARGETS
 from gateway.fix import table
 
+pytestmark = pytest.mark.slow
+
 _SHORT_RUNS = {"fix": 700, "log": 3000, "snapshot": 3000, "table": 1000}
 
 

@@ -15,6 +15,8 @@ from support.markets import PATIENCE_S, eventually, http_get
 from support.needs import program
 from support.ports import reserve_port
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = [1, pytest.param(10, marks=pytest.mark.long)]
 
 

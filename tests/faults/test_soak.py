@@ -14,6 +14,8 @@ import pytest
 from support.gateway_rig import FIX44, MARCH, stamp, wrap
 from support.markets import RUEDA, eventually
 
+pytestmark = pytest.mark.slow
+
 SILENT_CONNECTIONS = 200
 _ORDERS_IN_TEN_REQUESTS = 6  # the rest of `--mix orders` are cancels
 _MEGABYTE = 1 << 20

@@ -13,6 +13,8 @@ from support.gateway_rig import FIXT, VERSIONS
 from support.markets import rueda
 from support.needs import program
 
+pytestmark = pytest.mark.slow
+
 
 def run_day(market, folder, engine, version, tls=None, **settings):
     with contextlib.ExitStack() as stack:

@@ -181,6 +181,7 @@ async def test_a_long_answer_comes_whole_from_memory_and_from_the_history(market
     assert Caller(market.url, "sandbox").query("audit")[-1]["verb"] == "deposit"
 
 
+@pytest.mark.slow
 def test_the_description_is_valid_and_schemathesis_finds_nothing(market, tmp_path):
     url = f"{market.url}/openapi.json"
     openapi_spec_validator.validate(json.loads(http_get(url)[1]))

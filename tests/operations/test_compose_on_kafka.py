@@ -16,6 +16,8 @@ from rueda.client import Client
 from support.deployment.compose import PAGER_PORT, ROOT, Stack
 from support.markets import eventually, http_get, refusal, rueda
 
+pytestmark = pytest.mark.slow
+
 MARKET = ("clearing", "gateway", "matcher")
 RATE_INTERVAL = "20s"  # what Grafana makes of a scrape every 5 s
 

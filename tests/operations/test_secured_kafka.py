@@ -13,6 +13,8 @@ from support.markets import eventually, rueda
 from support.needs import program
 from support.ports import reserve_port
 
+pytestmark = pytest.mark.slow
+
 _PROTOCOLS = "PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL"
 _ACCOUNT = 'org.apache.kafka.common.security.plain.PlainLoginModule required user_rueda="s3cret";'
 
