@@ -119,6 +119,23 @@ def _(most):
     assert sum(answer[35] == "8" for answer in peer.read()) == most
 
 
+@limit(
+    "Answers to mass status and trade requests waiting for one session",
+    "gateway.reports.pacing:MAX_WAITING",
+)
+def _(most):
+    peer = _logged_on()
+    peer.push(b"".join(peer.bytes_of("D", peer.order_body(1, 1, 1400)) for _ in range(2000)))
+    peer.rig.settle()
+    peer.is_stalled = True
+    _echoes(peer, 64)
+    peer.push(b"".join(peer.bytes_of("AF", f"584={n}|585=7") for n in range(most + 1)))
+    peer.rig.settle()
+    peer.is_stalled = False
+    refused = [answer[584] for answer in peer.read() if "RATE_LIMIT" in (answer.get(58) or "")]
+    assert refused == [str(most)]
+
+
 @limit("Trading days that can be resent", "gateway.fix.store:RETAINED_DAYS")
 def _(days):
     peer = _logged_on()
