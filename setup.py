@@ -70,4 +70,7 @@ setup(
     package_dir={"": ".", "rueda.sandbox": "config"},
     package_data={"rueda": ["py.typed", "console/**/*"], "rueda.sandbox": ["*.toml", "equities/*"]},
     ext_modules=extensions(),
+    # The checkout goes on sys.path. With setuptools' import hook instead, the folders of tests/
+    # would hide the packages that they are named for.
+    options={"editable_wheel": {"mode": "compat"}},
 )
