@@ -142,4 +142,5 @@ def _client_options(address: str, settings: KafkaSettings) -> dict[str, Any]:
 
 async def stop_client(client: Any) -> None:
     with contextlib.suppress(TimeoutError, KafkaError):
-        await asyncio.wait_for(client.stop(), 2)
+        async with asyncio.timeout(2):
+            await client.stop()

@@ -54,7 +54,7 @@ class Reader:
     async def poll(self) -> None:
         """Wait a little for entries, and give the node those that come."""
         try:
-            consumer = self._consumer or await asyncio.wait_for(self._connect(), DEADLINE_S)
+            consumer = self._consumer or await self._connect()
             if not consumer.assignment():
                 consumer.assign([self._partition])
                 consumer.seek(self._partition, self._offset())
@@ -93,7 +93,8 @@ class Reader:
             enable_auto_commit=False,
             auto_offset_reset="none",
         )
-        await consumer.start()
+        async with asyncio.timeout(DEADLINE_S):
+            await consumer.start()
         return consumer
 
 

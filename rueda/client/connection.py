@@ -238,7 +238,8 @@ class Connection:
     async def _await(self, question: _Question, name: str) -> list[Message]:
         self._questions.append(question)
         try:
-            await asyncio.wait_for(question.settled.wait(), self.timeout)
+            async with asyncio.timeout(self.timeout):
+                await question.settled.wait()
         except TimeoutError:
             text = f"{self.comp_id} got no answer to {name} in {self.timeout:g} s"
             raise TimeoutError(text) from None

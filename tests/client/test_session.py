@@ -151,3 +151,16 @@ def test_groups_nest():
     )
     symbols = [[entry.symbol for entry in each.group(295)] for each in message.group(296)]
     assert symbols == [["X", "Y"], []]
+
+
+@pytest.mark.parametrize("steps", range(8))
+async def test_a_request_that_is_cancelled_as_its_answer_arrives_is_cancelled(steps):
+    async with session() as (client, venue):
+        ping = asyncio.create_task(client.ping())
+        [key] = await venue.hear(112)
+        venue.say(2, f"35=0|112={key}")
+        for _ in range(steps):
+            await asyncio.sleep(0)
+        was_running = ping.cancel()
+        await asyncio.wait([ping])
+        assert ping.cancelled() == was_running

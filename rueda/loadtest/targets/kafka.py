@@ -86,7 +86,8 @@ class KafkaTarget:
     async def _write(self) -> None:
         producer = self._cluster.new_producer()
         try:
-            await asyncio.wait_for(producer.start(), DEADLINE_S)
+            async with asyncio.timeout(DEADLINE_S):
+                await producer.start()
             written = 0
             while True:
                 while self._unsent:
@@ -105,7 +106,8 @@ class KafkaTarget:
             **self._cluster.options, enable_auto_commit=False, fetch_max_wait_ms=250
         )
         try:
-            await asyncio.wait_for(consumer.start(), DEADLINE_S)
+            async with asyncio.timeout(DEADLINE_S):
+                await consumer.start()
             partition = TopicPartition(self._cluster.topics[FLOOR], 0)
             consumer.assign([partition])
             consumer.seek(partition, 0)
