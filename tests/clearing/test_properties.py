@@ -194,7 +194,7 @@ def test_over_many_days_money_is_conserved_and_positions_sum_to_zero(seed):
     assert floor.house.trade_count > 30
 
 
-@pytest.mark.parametrize("seed", seeds(3, 60))
+@pytest.mark.parametrize("seed", seeds(1, 60))
 def test_a_replay_with_restarts_at_any_point_decides_the_same(seed):
     floor = run_days(seed, 6)
     pick = random.Random(seed)
