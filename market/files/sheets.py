@@ -74,7 +74,7 @@ def _rows(path: Path, numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row
         count += len(cells)
         if number > MAX_ROWS or count > MAX_CELLS:
             raise _too_large(path)
-        if any(cell != "" for cell in cells):
+        if cells.count("") < len(cells):
             rows.append(Row(number, cells))
     return rows
 
@@ -84,13 +84,15 @@ def _too_large(path: Path) -> RuedaError:
 
 
 def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return unicodedata.normalize("NFKC", value).strip()
     if isinstance(value, datetime) and value.time() == time.min:
         return value.date()
     if isinstance(value, date | Decimal):
         return value
     if type(value) in (int, float):
         return Decimal(f"{value:.15g}")  # a spreadsheet keeps 15 digits; the rest is binary noise
-    return "" if value is None else unicodedata.normalize("NFKC", str(value)).strip()
+    return "" if value is None else str(value)
 
 
 def _delimited(path: Path, text: str) -> Sheet:

@@ -66,31 +66,40 @@ class Table(NamedTuple):
     def titles(self, columns: Sequence[int]) -> str:
         return ", ".join(quoted(self.title(column)) for column in columns[:20])
 
+    def cells(self, column: int) -> list[Cell]:
+        return [row.cell(column) for row in self.rows]
+
     def texts(self, column: int) -> list[str]:
-        return [str(row.cell(column)) for row in self.rows]
+        return list(map(str, self.cells(column)))
 
     def dates(self, column: int, order: str | None = None) -> list[date]:
-        readings = self._readings(column, date_or_serial_readings)
-        return settle(readings, self.sheet.source, "a date", "--date-order", order)
+        readings, places = self._readings(column, date_or_serial_readings)
+        values = settle(readings, self.sheet.source, "a date", "--date-order", order)
+        return [values[place] for place in places]
 
     def numbers(self, column: int, decimal: str | None = None) -> list[Decimal]:
-        readings = self._readings(column, number_readings)
+        readings, places = self._readings(column, number_readings)
         # Whatever separates with commas, and puts none in its numbers, has a decimal point.
         pointed = all(POINT in each.values and "," not in str(each.cell) for each in readings)
         if decimal is None and pointed and self.sheet.separator == ",":
             decimal = POINT
-        return settle(readings, self.sheet.source, "a number", "--decimal", decimal)
+        values = settle(readings, self.sheet.source, "a number", "--decimal", decimal)
+        return [values[place] for place in places]
 
     def _readings(
         self, column: int, read: Callable[[Cell], dict[str, Value]]
-    ) -> list[Readings[Value]]:
+    ) -> tuple[list[Readings[Value]], list[int]]:
+        """Of each different cell, since most repeat; and each row's place among those."""
         self._check_widths()
-        cells = [row.cell(column) for row in self.rows]
-        texts = {cell: read(cell) for cell in set(cells) if isinstance(cell, str)}  # most repeat
-        return [
-            Readings(row.number, cell, texts[cell] if isinstance(cell, str) else read(cell))
-            for row, cell in zip(self.rows, cells, strict=True)
-        ]
+        readings: list[Readings[Value]] = []
+        seen: dict[str, int] = {}
+        places = []
+        for row in self.rows:
+            cell = row.cell(column)
+            places.append(seen.setdefault(repr(cell), len(readings)))
+            if places[-1] == len(readings):
+                readings.append(Readings(row.number, cell, read(cell)))
+        return readings, places
 
     def _check_widths(self) -> None:
         """An unquoted `1400,25` between commas would otherwise be read as 1400."""

@@ -67,16 +67,20 @@ def read_rows(path: Path, model: type[Line], spelling: Spelling) -> list[Row]:
 
     given: dict[int, Row] = {row.number: {"row": row.number} for row in table.rows}
     for name, column in columns.items():
-        blanks = ("",) if fields[name].is_required() else _NOTHING
-        filled = table._replace(
-            rows=[row for row in table.rows if str(row.cell(column)).lower() not in blanks]
-        )
+        filled = _without_blanks(table, column, ("",) if fields[name].is_required() else _NOTHING)
         values = _values(filled, column, kinds[name], spelling)
         if name in model.percentages:
             values = _percentages(filled, column, values, spelling.percent)
         for row, value in zip(filled.rows, values, strict=True):
             given[row.number][name] = value
     return [_checked(row, model, table) for row in given.values()]
+
+
+def _without_blanks(table: Table, column: int, blanks: tuple[str, ...]) -> Table:
+    found = {cell for cell in set(table.cells(column)) if str(cell).lower() in blanks}
+    if not found:
+        return table
+    return table._replace(rows=[row for row in table.rows if row.cell(column) not in found])
 
 
 def _kind(annotation: Any) -> Any:

@@ -1,7 +1,8 @@
 """An account's margin, its intraday risk and its margin-call figure, in centavos."""
 
 from collections.abc import Callable, Iterable, Sequence
-from decimal import localcontext
+from decimal import Decimal
+from itertools import compress
 from typing import Any, Final, NamedTuple
 
 from clearing.equities.margin.adjustments import daily_adjustment, premium_adjustment
@@ -12,12 +13,12 @@ from clearing.equities.margin.terms import (
     BUY,
     CASH,
     DIVIDEND,
-    EXACT,
     REPO,
     SELL,
     TTV,
     Position,
     Terms,
+    exactly,
 )
 from market.units import to_centavos
 
@@ -39,45 +40,46 @@ class Figures(NamedTuple):
     margin_call: int = 0
 
 
+@exactly
 def margin(positions: Iterable[Position], is_net: bool, terms: Terms) -> int:
-    return sum(_of_kind(kind, own, is_net, terms) for kind, own in by_kind(positions).items())
+    return sum(
+        _rounded(_total(kind, own, is_net, terms)) for kind, own in by_kind(positions).items()
+    )
 
 
+@exactly
 def steps(positions: Iterable[Position], is_net: bool, terms: Terms) -> list[dict[str, Any]]:
     """How `margin` comes about, a row for each step."""
     rows = []
     for kind, own in by_kind(positions).items():
         breakdown = Breakdown(kind)
-        _of_kind(kind, own, is_net, terms, breakdown)
+        total = _total(kind, own, is_net, terms, breakdown)
+        breakdown.finish(total, _rounded(total))
         rows += breakdown.rows
     return rows
 
 
+@exactly
 def intraday_scenarios(kind: str, positions: Sequence[Position], terms: Terms) -> list[int]:
     """The margin of one account's repos, or of its TTV, in each of the six scenarios."""
-    known: dict[tuple[bool, ...], int] = {}  # on most days, most scenarios leave the same out
-    margins = []
-    for is_settled in SETTLED_IN_SCENARIO:
-        settled = tuple([is_settled(position, terms) for position in positions])
-        if settled not in known:
-            left = [each for each, gone in zip(positions, settled, strict=True) if not gone]
-            known[settled] = _of_kind(kind, left, True, terms)
-        margins.append(known[settled])
-    return margins
+    return _scenarios(kind, positions, [_adjustment(each, terms) for each in positions], terms)
 
 
+@exactly
 def figures(
     positions: Iterable[Position], is_net: bool, terms: Terms, extraordinary: Terms
 ) -> Figures:
     ordinary = intraday_risk = margin_call = 0
     for kind, own in by_kind(positions).items():
+        adjustments = [_adjustment(each, terms) for each in own]  # no fluctuation enters them
         if kind == CASH:  # its article has no settlement scenarios
-            scenarios = [_of_kind(kind, own, is_net, terms)] * len(SETTLED_IN_SCENARIO)
+            as_it_is = _rounded(sum(adjustments, _price_risk(kind, own, is_net, terms)))
+            scenarios = [as_it_is] * len(SETTLED_IN_SCENARIO)
         else:
-            scenarios = intraday_scenarios(kind, own, terms)
+            scenarios = _scenarios(kind, own, adjustments, terms)
         ordinary += scenarios[_NOTHING_SETTLED]
         intraday_risk += max(scenarios)
-        margin_call += _of_kind(kind, own, is_net, extraordinary)
+        margin_call += _rounded(sum(adjustments, _price_risk(kind, own, is_net, extraordinary)))
     return Figures(ordinary, intraday_risk, margin_call)
 
 
@@ -89,23 +91,47 @@ def by_kind(positions: Iterable[Position]) -> dict[str, list[Position]]:
     return {kind: own for kind, own in kinds.items() if own}
 
 
-def _of_kind(
+def _scenarios(
+    kind: str, positions: Sequence[Position], adjustments: Sequence[Decimal], terms: Terms
+) -> list[int]:
+    known: dict[tuple[bool, ...], int] = {}  # on most days, most scenarios leave the same out
+    margins = []
+    for is_settled in SETTLED_IN_SCENARIO:
+        stays = tuple([not is_settled(position, terms) for position in positions])
+        if stays not in known:
+            risk = _price_risk(kind, list(compress(positions, stays)), True, terms)
+            known[stays] = _rounded(sum(compress(adjustments, stays), risk))
+        margins.append(known[stays])
+    return margins
+
+
+def _total(
     kind: str,
     positions: Sequence[Position],
     is_net: bool,
     terms: Terms,
     breakdown: Breakdown | None = None,
-) -> int:
-    with localcontext(EXACT):
-        if kind == CASH:
-            total = block_margin(positions, is_net, terms, breakdown)
-        else:
-            total = scenario_margin(positions, terms, breakdown)
-        for position in positions:
-            total += daily_adjustment(position, terms, breakdown)
-            if kind == TTV:
-                total += premium_adjustment(position, breakdown)
-        centavos = max(to_centavos(total), 0)
-        if breakdown:
-            breakdown.finish(total, centavos)
-        return centavos
+) -> Decimal:
+    risk = _price_risk(kind, positions, is_net, terms, breakdown)
+    return sum([_adjustment(each, terms, breakdown) for each in positions], risk)
+
+
+def _price_risk(
+    kind: str,
+    positions: Sequence[Position],
+    is_net: bool,
+    terms: Terms,
+    breakdown: Breakdown | None = None,
+) -> Decimal:
+    if kind == CASH:
+        return block_margin(positions, is_net, terms, breakdown)
+    return scenario_margin(positions, terms, breakdown)
+
+
+def _adjustment(position: Position, terms: Terms, breakdown: Breakdown | None = None) -> Decimal:
+    amount = daily_adjustment(position, terms, breakdown)
+    return amount + premium_adjustment(position, breakdown) if position.kind == TTV else amount
+
+
+def _rounded(total: Decimal) -> int:
+    return max(to_centavos(total), 0)

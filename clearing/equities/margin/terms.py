@@ -1,10 +1,11 @@
 """What margin is worked out from: positions, parameters and the day."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from decimal import ROUND_HALF_EVEN, Context, Decimal
-from typing import Final, NamedTuple
+from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
+from functools import wraps
+from typing import Final, NamedTuple, ParamSpec, TypeVar
 
 CASH: Final = "cash"
 REPO: Final = "repo"
@@ -19,6 +20,20 @@ EXACT: Final = Context(prec=80, rounding=ROUND_HALF_EVEN)
 """Wide enough that no sum or product of values within their limits is ever rounded."""
 
 _QUOTIENT: Final = Decimal("1e-12")
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def exactly(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Has it work in the `EXACT` context."""
+
+    @wraps(function)
+    def in_context(*positional: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+        with localcontext(EXACT):
+            return function(*positional, **named)
+
+    return in_context
 
 
 def divide(dividend: Decimal, divisor: Decimal) -> Decimal:
@@ -76,8 +91,15 @@ class Curve:
     def __init__(self, points: Mapping[int, Decimal]) -> None:
         self._days = sorted(points)
         self._rates = [points[days] for days in self._days]
+        self._known: dict[int, Decimal] = {}
 
     def rate(self, days: int) -> Decimal:
+        if days not in self._known:
+            self._known[days] = self._interpolated(days)
+        return self._known[days]
+
+    @exactly
+    def _interpolated(self, days: int) -> Decimal:
         if not self._days:
             return ZERO
         above = bisect_left(self._days, days)
