@@ -5,7 +5,7 @@ from typing import Final
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
-from clearing.contracts.final_price import fixings_read
+from clearing.contracts.final_price import fixings_awaited
 from clearing.core import Clearing
 from clearing.day.session import phase_of
 from clearing.equities import gauges as equities
@@ -73,7 +73,7 @@ def _of_market(house: House) -> list[Metric]:
     missing = GaugeMetricFamily(
         "rueda_fixing_missing", "1 if a held settlement lacks today's fixing.", labels=["fixing"]
     )
-    for name in sorted(fixings_read(house.config["products"].values())):
+    for name in sorted(fixings_awaited(house.config["products"].values())):
         missing.add_metric([name], name in house.day.missing_fixings)
     settlement = settlement_status(house)["settlement"]
     at_band = sum(series.band_reached for series in house.series.values())

@@ -20,7 +20,7 @@ class Fixing(NamedTuple):
     date: str
 
 
-class Published:
+class FixingsRead:
     """The fixings, as one rule reads them. It notes each that was used, and each that is missing.
 
     A missing one reads as 1, so that the rule goes on and all that it lacks is named at once.
@@ -52,41 +52,40 @@ class Published:
         return Fraction(1)
 
 
-def fixing(published: Published, terms: Terms, day: date) -> Fraction:
+def fixing(read: FixingsRead, terms: Terms, day: date) -> Fraction:
     """Dollar §1.2.1, gold and WTI §1.10.1; and any average that `spot` has made into a fixing."""
-    return published.value(terms["fixing"], day)
+    return read.value(terms["fixing"], day)
 
 
-def fixing_times_dollar(published: Published, terms: Terms, day: date) -> Fraction:
+def fixing_times_dollar(read: FixingsRead, terms: Terms, day: date) -> Fraction:
     """Euro §1.2.1: dollars for one unit, times pesos for one dollar."""
-    return _mid(published, terms, day) * published.rate(terms["dollar_fixing"], day)
+    return _mid(read, terms, day) * read.rate(terms["dollar_fixing"], day)
 
 
-def dollar_over_fixing(published: Published, terms: Terms, day: date) -> Fraction:
+def dollar_over_fixing(read: FixingsRead, terms: Terms, day: date) -> Fraction:
     """Real §1.2.1, yuan §1.10.1: pesos for one dollar, over units for one dollar."""
-    return published.rate(terms["dollar_fixing"], day) / _mid(published, terms, day)
+    return read.rate(terms["dollar_fixing"], day) / _mid(read, terms, day)
 
 
-def _mid(published: Published, terms: Terms, day: date) -> Fraction:
-    bid = published.rate(terms["fixing"], day)
+def _mid(read: FixingsRead, terms: Terms, day: date) -> Fraction:
+    bid = read.rate(terms["fixing"], day)
     offer_fixing = terms["offer_fixing"]
-    return bid if offer_fixing is None else (bid + published.rate(offer_fixing, day)) / 2
+    return bid if offer_fixing is None else (bid + read.rate(offer_fixing, day)) / 2
 
 
-def thirty_day_mean(published: Published, terms: Terms, day: date) -> Fraction:
+def thirty_day_mean(read: FixingsRead, terms: Terms, day: date) -> Fraction:
     """BADLAR §1.2.1: the mean of the thirty days before, rounded up to two decimals."""
     name = terms["fixing"]
     window = (day - timedelta(days=back) for back in range(_AVERAGED_DAYS, 0, -1))
     values = [
-        published.value(name, each)
+        read.value(name, each)
         for each in window
-        if published.calendar.is_business_day(each)
-        or (published.has(name, each) and not is_weekend(each))
-    ] or [published.value(name, day - timedelta(days=1))]
+        if read.calendar.is_business_day(each) or (read.has(name, each) and not is_weekend(each))
+    ] or [read.value(name, day - timedelta(days=1))]
     return Fraction(ceil(100 * sum(values, Fraction()) / len(values)), 100)
 
 
-FINAL_PRICE_RULES: Final[dict[str, Callable[[Published, Terms, date], Fraction]]] = {
+FINAL_PRICE_RULES: Final[dict[str, Callable[[FixingsRead, Terms, date], Fraction]]] = {
     "fixing": fixing,
     "fixing-times-dollar": fixing_times_dollar,
     "dollar-over-fixing": dollar_over_fixing,
@@ -94,14 +93,14 @@ FINAL_PRICE_RULES: Final[dict[str, Callable[[Published, Terms, date], Fraction]]
 }
 
 
-def underlying_price(published: Published, terms: Terms, day: date) -> int | None:
+def underlying_price(read: FixingsRead, terms: Terms, day: date) -> int | None:
     """What a series that expired on `day` would settle at, if the fixings give a price."""
-    value = FINAL_PRICE_RULES[terms["final_price_rule"]](published, terms, day)
+    value = FINAL_PRICE_RULES[terms["final_price_rule"]](read, terms, day)
     price = nearest(value * PRICE_SCALE)
-    return None if published.missing or abs(price) > MAX_PRICE else price
+    return None if read.missing or abs(price) > MAX_PRICE else price
 
 
-def fixings_read(products: Iterable[Terms]) -> set[str]:
+def fixings_awaited(products: Iterable[Terms]) -> set[str]:
     """Every name that a settlement may wait for."""
     keys = ("fixing", "offer_fixing", "dollar_fixing")
     return {terms[key] for terms in products for key in keys if terms[key]}

@@ -4,7 +4,7 @@ from datetime import date
 
 from clearing.at_close.book import awaiting_a_price
 from clearing.contracts.currency import missing_rate
-from clearing.contracts.final_price import FINAL_PRICE_RULES, Fixing, Published, underlying_price
+from clearing.contracts.final_price import FINAL_PRICE_RULES, Fixing, FixingsRead, underlying_price
 from clearing.day.closing_price import LADDERS, Book, ClosingPrice, Maturity, Terms, closing_prices
 from clearing.options.closing import Trades, option_prices
 from clearing.state.amounts import price_of
@@ -18,12 +18,12 @@ def _fixing(house: House, name: str | None, day: str) -> int | None:
     return None if value is None else price_of(value)
 
 
-def _underlying(house: House, product: Row, day: str) -> tuple[int | None, Published]:
+def _underlying(house: House, product: Row, day: str) -> tuple[int | None, FixingsRead]:
     """Its price by the product's final rule, if that reads fixings, and which it read."""
-    published = Published(house.fixings, house.calendar())
+    read = FixingsRead(house.fixings, house.calendar())
     if product["final_price_rule"] not in FINAL_PRICE_RULES:
-        return None, published
-    return underlying_price(published, product, date.fromisoformat(day)), published
+        return None, read
+    return underlying_price(read, product, date.fromisoformat(day)), read
 
 
 def _has_been_used(house: House, future: Series) -> bool:
@@ -41,8 +41,8 @@ def _final(house: House, series: Series, closing: ClosingPrice | None) -> Closin
         return closing and ClosingPrice(
             closing.price, "final", {"rule": closing.rule, **closing.inputs}
         )
-    price, published = _underlying(house, terms, series.expiry)
-    used = [{**fixing._asdict(), "value": value} for fixing, value in published.used.items()]
+    price, read = _underlying(house, terms, series.expiry)
+    used = [{**fixing._asdict(), "value": value} for fixing, value in read.used.items()]
     return None if price is None else ClosingPrice(price, "final", {"fixings": used})
 
 
