@@ -5,7 +5,15 @@ from datetime import date, time
 from decimal import Decimal
 from typing import Annotated, Any, Final
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetPydanticSchema,
+    PlainSerializer,
+)
 
 from market.calendar import FIRST_YEAR, LAST_YEAR
 from market.units import MAX_PRICE, MAX_QUANTITY, PRICE_DECIMALS, PRICE_SCALE
@@ -28,7 +36,8 @@ class ConflictError(ValueError):
         self.keys = keys
 
 
-def _shaped(pattern: str, description: str) -> AfterValidator:
+def shaped(pattern: str, description: str) -> GetPydanticSchema:
+    """Text of one shape. Programs find the pattern in the JSON schema; people get the words."""
     shape = re.compile(pattern)
 
     def check(text: str) -> str:
@@ -36,7 +45,10 @@ def _shaped(pattern: str, description: str) -> AfterValidator:
             raise ValueError(f"must be {description}")
         return text
 
-    return AfterValidator(check)
+    return GetPydanticSchema(
+        AfterValidator(check).__get_pydantic_core_schema__,
+        lambda schema, describe: describe(schema) | {"pattern": f"^({pattern})$"},
+    )
 
 
 def _printable(text: str) -> str:
@@ -72,13 +84,13 @@ def _shortest(value: Decimal) -> Decimal:
 
 Name = Annotated[
     str,
-    _shaped(
+    shaped(
         r"[A-Za-z0-9][A-Za-z0-9_.-]{0,31}",
         "1 to 32 letters, digits, '_', '.' or '-', starting with a letter or a digit",
     ),
 ]
-TokenHash = Annotated[str, _shaped(r"sha256:[0-9a-f]{64}", "a hash from `rueda new-token`")]
-Cfi = Annotated[str, _shaped(r"[A-Z]{6}", "a CFI code of six capital letters")]
+TokenHash = Annotated[str, shaped(r"sha256:[0-9a-f]{64}", "a hash from `rueda new-token`")]
+Cfi = Annotated[str, shaped(r"[A-Z]{6}", "a CFI code of six capital letters")]
 Label = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
 Cuit = Annotated[str, AfterValidator(_cuit)]
 
@@ -86,14 +98,14 @@ TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
 Day = Annotated[date, Field(ge=date(FIRST_YEAR, 1, 1), le=date(LAST_YEAR, 12, 31))]
 
 _SHORTEST: Final = AfterValidator(_shortest)
-_AS_TEXT: Final = PlainSerializer(lambda value: f"{value:f}", return_type=str, when_used="json")
+AS_TEXT: Final = PlainSerializer(lambda value: f"{value:f}", return_type=str, when_used="json")
 
-Amount = Annotated[Decimal, Field(ge=0, le=MAX_AMOUNT, decimal_places=2), _SHORTEST, _AS_TEXT]
-Percent = Annotated[Decimal, Field(ge=0, le=100, decimal_places=4), _SHORTEST, _AS_TEXT]
+Amount = Annotated[Decimal, Field(ge=0, le=MAX_AMOUNT, decimal_places=2), _SHORTEST, AS_TEXT]
+Percent = Annotated[Decimal, Field(ge=0, le=100, decimal_places=4), _SHORTEST, AS_TEXT]
 Price = Annotated[
     Decimal,
     Field(gt=0, le=MAX_PRICE // PRICE_SCALE, decimal_places=PRICE_DECIMALS),
     _SHORTEST,
-    _AS_TEXT,
+    AS_TEXT,
 ]
 Quantity = Annotated[int, Field(strict=True, ge=1, le=MAX_QUANTITY)]

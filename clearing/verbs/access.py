@@ -1,19 +1,21 @@
 """Verbs for FIX sessions and operators' tokens. Only hashes reach the log."""
 
-from typing import TYPE_CHECKING, Any, ClassVar, Final, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Final, Literal
 
 from pydantic import Field, PrivateAttr
 
-from clearing.verbs.fields import Name
 from clearing.verbs.verb import Command, Query
 from market.errors import RuedaError
 from market.passwords import hash_password, hash_token, new_token, verify_password
+from market.values import Name, shaped
 
 if TYPE_CHECKING:
     from clearing.core import Clearing
     from clearing.history import History
 
 _SHOWN_ONCE: Final = "this id took effect before, and only then was its secret shown. If lost,"
+
+_Password = Annotated[str, shaped(r"[ -~]{1,128}", "1 to 128 printable ASCII characters")]
 
 
 class _OnSession(Command):
@@ -45,9 +47,8 @@ class SetPassword(_OnSession):
 
     verb = "set-password"
     positional = ("session", "password")
-    password: str | None = Field(
+    password: _Password | None = Field(
         None,
-        pattern=r"^[ -~]{1,128}$",
         repr=False,
         description="Up to 128 printable ASCII characters.",
         json_schema_extra={"format": "password"},

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
+from clearing.verbs.chosen_agents import chosen_agents
 from clearing.verbs.fields import (
     AgentName,
     Amount,
@@ -12,26 +13,20 @@ from clearing.verbs.fields import (
     AnySymbol,
     Day,
     Limit,
-    Name,
 )
 from clearing.verbs.verb import Command, Query
 from market.units import money_text
+from market.values import Name
 
 if TYPE_CHECKING:
     from clearing.core import Clearing
     from clearing.history import History
-    from clearing.state.members import Agent
 
 _CalledFund = Annotated[
     Literal["extraordinary", "fund-1", "fund-2"],
     Field(description="Extraordinary margin, or more for Fondo I or Fondo II."),
 ]
 _CupoName = Annotated[Name, Field(description="Tells an agent's special cupos apart.")]
-
-
-def chosen_agents(clearing: "Clearing", name: str | None) -> list["Agent"]:
-    house = clearing.house
-    return [house.agent_named(name)] if name else list(house.agents.values())
 
 
 class _AboutAgent(Query):

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Final, Literal, Self
 
 from pydantic import Field, model_validator
 
+from clearing.verbs.chosen_agents import known_agent
 from clearing.verbs.fields import (
     AgentName,
     Amount,
     AnyAgent,
-    Day,
+    LatestDay,
     Limit,
-    Name,
     Reference,
     SignedAmount,
     Text,
@@ -19,6 +19,7 @@ from clearing.verbs.fields import (
 )
 from clearing.verbs.verb import Command, Query
 from market.errors import RuedaError
+from market.values import Name, shaped
 
 if TYPE_CHECKING:
     from clearing.core import Clearing
@@ -26,9 +27,10 @@ if TYPE_CHECKING:
 
 _PESOS: Final = r"[0-9]{1,15}(\.[0-9]{1,2})?"
 _PERCENT: Final = r"(100|[1-9][0-9]?(\.[0-9]{1,4})?|0\.[0-9]{0,3}[1-9])%"
-_TERMS_HELP: Final = "none, a sum of pesos, a share of the notional such as 5%, or engine."
+_TERMS: Final = "none, a sum of pesos, a share of the notional such as 5%, or engine"
 
-Terms = Annotated[str, Field(pattern=f"^(none|engine|{_PESOS}|{_PERCENT})$")]
+Terms = Annotated[str, shaped(f"none|engine|{_PESOS}|{_PERCENT}", _TERMS)]
+PairLimit = Annotated[str, shaped(f"none|{_PESOS}", "none, or a sum of pesos such as 500000000")]
 Due = Literal["before-trade", "day-end"]
 
 
@@ -40,7 +42,7 @@ def _collateral_terms(text: str, due: str | None) -> dict[str, Any]:
 
 
 class _Pair(Command):
-    example = "ALFA GAMMA"
+    example = "ALFA BETA"
     positional: ClassVar[tuple[str, ...]] = ("agent", "counterparty")
     agent: AgentName
     counterparty: Name = Field(description="The other agent.")
@@ -51,13 +53,13 @@ class AddAgreement(_Pair):
 
     verb = "add-agreement"
     example = "ALFA GAMMA --collateral 5% --limit 500000000"
-    limit: Annotated[str, Field(pattern=f"^(none|{_PESOS})$")] | None = Field(
+    limit: PairLimit | None = Field(
         None, description="The most that they may have open, in pesos of notional; or none."
     )
     dollar_fixing: Name | None = Field(
         None, description="Their own source for the dollar, in trades from now on; or none."
     )
-    collateral: Terms | None = Field(None, description=f"What the agent pledges: {_TERMS_HELP}")
+    collateral: Terms | None = Field(None, description=f"What the agent pledges: {_TERMS}.")
     due: Due | None = Field(None, description="When it does; by default before-trade.")
     counterparty_collateral: Terms | None = Field(None, description="What the other pledges.")
     counterparty_due: Due | None = Field(None, description="When the other does.")
@@ -97,21 +99,18 @@ class SuspendAgreement(_Pair):
     """Stop two agents from trading with each other for now."""
 
     verb = "suspend-agreement"
-    example = "ALFA BETA"
 
 
 class ResumeAgreement(_Pair):
     """Let two agents trade with each other again."""
 
     verb = "resume-agreement"
-    example = "ALFA BETA"
 
 
 class EndAgreement(_Pair):
     """End an agreement. The contracts made under it run to their maturity."""
 
     verb = "end-agreement"
-    example = "ALFA BETA"
 
 
 class SetGiro(Command):
@@ -200,19 +199,16 @@ class _ByAgent(Query):
     positional = ("agent",)
     agent: AnyAgent = None
 
-    def known_agent(self, clearing: "Clearing") -> str | None:
-        return self.agent and clearing.house.agent_named(self.agent).name
-
 
 class Agreements(_ByAgent):
     """The Acuerdos Marco, from each side."""
 
     verb = "agreements"
 
-    def answer(self, clearing: "Clearing", _: "History") -> Any:
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
         from clearing.bilateral import papers
 
-        sides = papers.sides_of(clearing.house, self.known_agent(clearing))
+        sides = papers.sides_of(clearing.house, known_agent(clearing, history, self.agent))
         return [papers.agreement_row(clearing.house, *side) for side in sides]
 
 
@@ -221,10 +217,10 @@ class Exposure(_ByAgent):
 
     verb = "exposure"
 
-    def answer(self, clearing: "Clearing", _: "History") -> Any:
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
         from clearing.bilateral import papers
 
-        sides = papers.sides_of(clearing.house, self.known_agent(clearing))
+        sides = papers.sides_of(clearing.house, known_agent(clearing, history, self.agent))
         return [papers.exposure_row(clearing.house, *side) for side in sides]
 
 
@@ -234,10 +230,10 @@ class Deals(_ByAgent):
     verb = "deals"
     limit: Limit = 1000
 
-    def answer(self, clearing: "Clearing", _: "History") -> Any:
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
         from clearing.bilateral.papers import deal_row
 
-        agent, house = self.known_agent(clearing), clearing.house
+        agent, house = known_agent(clearing, history, self.agent), clearing.house
         deals = house.bilateral.deals.values()
         chosen = [deal for deal in deals if agent in (None, deal["buyer"], deal["seller"])]
         return [deal_row(house, deal) for deal in chosen[-self.limit :]]
@@ -247,57 +243,53 @@ class Payments(_ByAgent):
     """The bilateral market's paying in and out: as it stands, or as a past day ended."""
 
     verb = "payments"
-    date: Day | None = Field(None, description="By default the last day that had any.")
+    date: LatestDay = None
 
     def answer(self, clearing: "Clearing", history: "History") -> Any:
         from clearing.bilateral.papers import payment_rows
 
-        agent, payments = self.known_agent(clearing), clearing.house.bilateral.payments
+        agent, payments = (
+            known_agent(clearing, history, self.agent),
+            clearing.house.bilateral.payments,
+        )
         if iso(self.date) not in (None, payments.date):
             return history.rows("payment", iso(self.date), agent)
         return [row for row in payment_rows(payments) if agent in (None, row["agent"])]
 
 
 class _Papers(_ByAgent):
-    date: Day | None = Field(None, description="By default the last day that had any.")
+    kind: ClassVar[str]
+    date: LatestDay = None
     limit: Limit = 1000
 
-    def rows(self, kind: str, clearing: "Clearing", history: "History") -> Any:
-        day = iso(self.date) or history.last_date(kind)
-        return history.rows(kind, day, self.known_agent(clearing), self.limit)
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        day = iso(self.date) or history.last_date(self.kind)
+        return history.rows(self.kind, day, known_agent(clearing, history, self.agent), self.limit)
 
 
 class Valuations(_Papers):
     """A day's MTM on each bilateral contract, positive for the side that receives."""
 
     verb = "valuations"
-
-    def answer(self, clearing: "Clearing", history: "History") -> Any:
-        return self.rows("valuation", clearing, history)
+    kind = "valuation"
 
 
 class Netting(_Papers):
     """A day's bilateral statements by counterparty: the first, and one after each failure."""
 
     verb = "netting"
-
-    def answer(self, clearing: "Clearing", history: "History") -> Any:
-        return self.rows("netting", clearing, history)
+    kind = "netting"
 
 
 class Confirmations(_Papers):
     """A day's confirmations of bilateral trades, one for each side."""
 
     verb = "confirmations"
-
-    def answer(self, clearing: "Clearing", history: "History") -> Any:
-        return self.rows("confirmation", clearing, history)
+    kind = "confirmation"
 
 
 class Terminations(_Papers):
     """The final balance of each pair whose contracts a default has ended."""
 
     verb = "terminations"
-
-    def answer(self, clearing: "Clearing", history: "History") -> Any:
-        return self.rows("termination", clearing, history)
+    kind = "termination"

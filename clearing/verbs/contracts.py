@@ -1,12 +1,23 @@
 """Verbs for what befalls an underlying: its spot trades, a halt, a payment, an event, delivery."""
 
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, Any, Final
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Final
 
 from pydantic import Field
 
-from clearing.verbs.fields import AnyAgent, Day, FixingValue, Limit, Name, Price, SignedPrice
+from clearing.verbs.chosen_agents import known_agent
+from clearing.verbs.fields import (
+    AnyAgent,
+    ClockTime,
+    Day,
+    FixingValue,
+    Limit,
+    Price,
+    Replace,
+    SignedPrice,
+)
 from clearing.verbs.verb import Command, Query
+from market.values import Name, shaped
 
 if TYPE_CHECKING:
     from clearing.core import Clearing
@@ -14,11 +25,27 @@ if TYPE_CHECKING:
 
 MAX_SPOT_ROWS: Final = 200_000
 
-_Underlying = Annotated[Name, Field(description="The security, such as GGAL.")]
-_Delivery = Annotated[Name, Field(description="Its id, such as D1.")]
 _Positive = Annotated[FixingValue, Field(gt=0)]
 _TimeMs = Annotated[int, Field(ge=0, lt=86_400_000)]
-_RATIO: Final = r"^([0-9]{1,4}(\.[0-9]{1,12})?|[0-9]{1,9}/[1-9][0-9]{0,8})$"
+_Ratio = Annotated[
+    str,
+    shaped(
+        r"[0-9]{1,4}(\.[0-9]{1,12})?|[0-9]{1,9}/[1-9][0-9]{0,8}",
+        "a number such as 2 or 1.05, or a fraction such as 1/3",
+    ),
+]
+
+
+class _OnUnderlying(Command):
+    example = "GGAL"
+    positional: ClassVar[tuple[str, ...]] = ("underlying",)
+    underlying: Name = Field(description="The security, such as GGAL.")
+
+
+class _OnDelivery(Command):
+    example = "D1"
+    positional: ClassVar[tuple[str, ...]] = ("delivery",)
+    delivery: Name = Field(description="Its id, such as D1.")
 
 
 class ImportSpot(Command):
@@ -33,55 +60,42 @@ class ImportSpot(Command):
         max_length=MAX_SPOT_ROWS,
         description="Each is milliseconds since midnight, a price, and a quantity or null.",
     )
-    closes: str | None = Field(
-        None,
-        pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$",
-        description="When that day's spot session ended, if not at the usual time.",
+    closes: ClockTime | None = Field(
+        None, description="When that day's spot session ended, if not at the usual time."
     )
     utc_offset_s: int | None = Field(
         None, gt=-86_400, lt=86_400, description="Of the rows' times, if they are not local."
     )
-    replace: bool = Field(False, description="Correct a stored value. Past settlements stand.")
+    replace: Replace = False
 
 
-class HaltUnderlying(Command):
+class HaltUnderlying(_OnUnderlying):
     """A security is halted in its spot market: halt its futures and options."""
 
     verb = "halt-underlying"
-    example = "GGAL"
-    positional = ("underlying",)
-    underlying: _Underlying
 
 
-class ResumeUnderlying(Command):
+class ResumeUnderlying(_OnUnderlying):
     """A security trades again in its spot market, and so do its futures and options."""
 
     verb = "resume-underlying"
-    example = "GGAL"
-    positional = ("underlying",)
-    underlying: _Underlying
 
 
-class WarrantPayment(Command):
+class WarrantPayment(_OnUnderlying):
     """A warrant pays today: at the close, shorts pay longs as much, and strikes fall by it."""
 
     verb = "warrant-payment"
     example = "TVPP 1.25"
     positional = ("underlying", "amount")
-    underlying: _Underlying
     amount: Price = Field(description="As the future is quoted: pesos per 100 of face value.")
 
 
-class CorporateEvent(Command):
+class CorporateEvent(_OnUnderlying):
     """Adjust a share's futures and options for a split or a dividend, on the eve of its ex date."""
 
     verb = "corporate-event"
     example = "GGAL --ratio 2"
-    positional = ("underlying",)
-    underlying: _Underlying
-    ratio: str = Field(
-        "1", pattern=_RATIO, description="The shares that one becomes, such as 2, 1.05 or 1/3."
-    )
+    ratio: _Ratio = Field("1", description="The shares that one becomes, such as 2, 1.05 or 1/3.")
     cash: SignedPrice = Field(
         Decimal(0),
         ge=0,
@@ -90,13 +104,10 @@ class CorporateEvent(Command):
     )
 
 
-class CancelAdjustment(Command):
+class CancelAdjustment(_OnUnderlying):
     """Take back a warrant payment or a corporate event before the settlement applies it."""
 
     verb = "cancel-adjustment"
-    example = "GGAL"
-    positional = ("underlying",)
-    underlying: _Underlying
 
 
 class Adjustments(Query):
@@ -107,8 +118,9 @@ class Adjustments(Query):
     agent: AnyAgent = None
     limit: Limit = 1000
 
-    def answer(self, _: "Clearing", history: "History") -> Any:
-        return history.rows("adjustment", None, self.agent, self.limit)
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        agent = known_agent(clearing, history, self.agent)
+        return history.rows("adjustment", None, agent, self.limit)
 
 
 class Deliveries(Query):
@@ -123,40 +135,31 @@ class Deliveries(Query):
     def answer(self, clearing: "Clearing", history: "History") -> Any:
         from clearing.contracts.delivery import row_of
 
-        house = clearing.house
+        house, agent = clearing.house, known_agent(clearing, history, self.agent)
         if self.finished:
             rows = history.rows("delivery")
         else:
             rows = [row_of(house, each) for each in house.contracts.deliveries.values()]
-        its = [
-            row for row in rows if self.agent in (None, row["selling_agent"], row["buying_agent"])
-        ]
+        its = [row for row in rows if agent in (None, row["selling_agent"], row["buying_agent"])]
         return its[-self.limit :]
 
 
-class Deliver(Command):
+class Deliver(_OnDelivery):
     """Record that the seller's securities have come in."""
 
     verb = "deliver"
-    example = "D1"
-    positional = ("delivery",)
-    delivery: _Delivery
 
 
-class PayDelivery(Command):
+class PayDelivery(_OnDelivery):
     """Record that the buyer's money has come in."""
 
     verb = "pay-delivery"
-    example = "D1"
-    positional = ("delivery",)
-    delivery: _Delivery
 
 
-class FailDelivery(Command):
+class FailDelivery(_OnDelivery):
     """Settle an overdue delivery in cash, at the cost of the side that failed."""
 
     verb = "fail-delivery"
     example = "D1 1512.5"
     positional = ("delivery", "price")
-    delivery: _Delivery
     price: Price = Field(description="At which the other side can now replace the trade.")

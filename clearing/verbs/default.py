@@ -5,9 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, TypeAdapter, ValidationError, field_validator
 
-from clearing.verbs.fields import AgentName, Move, Name, SignedPrice, Text
+from clearing.verbs.fields import (
+    AgentName,
+    Move,
+    SignedPrice,
+    Text,
+)
 from clearing.verbs.verb import Command, Query, Verb
 from market.errors import RuedaError
+from market.values import Name
 
 if TYPE_CHECKING:
     from clearing.core import Clearing

@@ -6,9 +6,19 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from clearing.equities.inputs import rows as lines
-from clearing.verbs.agents import chosen_agents
-from clearing.verbs.fields import AnyAccount, AnyAgent, Day, Limit, Name, Price, Text, iso
+from clearing.verbs.chosen_agents import chosen_agents, known_agent
+from clearing.verbs.fields import (
+    AnyAccount,
+    AnyAgent,
+    AnyDay,
+    Day,
+    Limit,
+    Price,
+    Text,
+    iso,
+)
 from clearing.verbs.verb import Command, Query
+from market.values import Name
 
 if TYPE_CHECKING:
     from clearing.core import Clearing
@@ -236,15 +246,15 @@ class EquityEvents(_OfAgents):
     example = "--trade R1"
     account: AnyAccount = None
     trade: Text | None = Field(None, description="Only this trade's.")
-    date: Day | None = Field(None, description="Only this trading day's.")
+    date: AnyDay = None
     limit: Limit = 1000
 
     def answer(self, clearing: "Clearing", history: "History") -> Any:
         from clearing.equities.trades.events import EVENT
 
-        chosen_agents(clearing, self.agent)
+        agent = known_agent(clearing, history, self.agent)
         return history.rows(
-            EVENT, iso(self.date), self.agent, self.limit, account=self.account, trade=self.trade
+            EVENT, iso(self.date), agent, self.limit, account=self.account, trade=self.trade
         )
 
 

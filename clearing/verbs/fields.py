@@ -3,15 +3,13 @@
 import datetime
 import re
 from decimal import Decimal
-from typing import Annotated, Any, Final
+from typing import Annotated, Any, Final, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
-from market.units import MAX_PRICE, PRICE_DECIMALS, PRICE_SCALE
+from market.units import MAX_PRICE, MAX_QUANTITY, PRICE_DECIMALS, PRICE_SCALE
+from market.values import AS_TEXT, Name, shaped
 
-_NAME: Final = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}$"
-_PRINTABLE: Final = r"^[^\x00-\x1f\x7f-\x9f]+$"
-_AS_TEXT: Final = PlainSerializer(lambda value: f"{value:f}", return_type=str, when_used="json")
 _LARGEST_PRICE: Final = MAX_PRICE // PRICE_SCALE
 
 
@@ -53,8 +51,14 @@ _SIGNED: Final = r"[-+]?0{0,9}[0-9]{1,9}"
 _DATE: Final = {"type": "string", "format": "date", "pattern": r"^(19[0-9]{2}|20[0-9]{2}|2100)-"}
 _PLAIN: Final = BeforeValidator(_plain_number)
 
-Name = Annotated[str, Field(pattern=_NAME)]
-Text = Annotated[str, Field(max_length=100, pattern=_PRINTABLE)]
+Text = Annotated[
+    str, Field(max_length=100), shaped(r"[^\x00-\x1f\x7f-\x9f]+", "one line of text, not empty")
+]
+ClockTime = Annotated[
+    str,
+    shaped(r"([01]?[0-9]|2[0-3]):[0-5][0-9]", "a time of day, such as 14:05"),
+    AfterValidator(lambda text: text.zfill(5)),
+]
 Day = Annotated[
     datetime.date,
     BeforeValidator(_iso_date),
@@ -65,35 +69,35 @@ Amount = Annotated[
     Decimal,
     Field(gt=0, le=10**16, decimal_places=2),
     _PLAIN,
-    _AS_TEXT,
+    AS_TEXT,
     _described(_positive(16), 2, 1, 10**16),
 ]
 Price = Annotated[
     Decimal,
     Field(gt=0, le=_LARGEST_PRICE, decimal_places=PRICE_DECIMALS),
     _PLAIN,
-    _AS_TEXT,
+    AS_TEXT,
     _described(_positive(9), PRICE_DECIMALS, 1, _LARGEST_PRICE),
 ]
 SignedAmount = Annotated[
     Decimal,
     Field(ge=-(10**16), le=10**16, decimal_places=2),
     _PLAIN,
-    _AS_TEXT,
+    AS_TEXT,
     _described(r"[-+]?0{0,9}[0-9]{1,16}", 2, -(10**16), 10**16),
 ]
 SignedPrice = Annotated[
     Decimal,
     Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=PRICE_DECIMALS),
     _PLAIN,
-    _AS_TEXT,
+    AS_TEXT,
     _described(_SIGNED, PRICE_DECIMALS, -_LARGEST_PRICE, _LARGEST_PRICE),
 ]
 FixingValue = Annotated[
     Decimal,
     Field(ge=-_LARGEST_PRICE, le=_LARGEST_PRICE, decimal_places=20),
     _PLAIN,
-    _AS_TEXT,
+    AS_TEXT,
     _described(_SIGNED, 20, -_LARGEST_PRICE, _LARGEST_PRICE),
 ]
 Move = Annotated[
@@ -105,10 +109,16 @@ Move = Annotated[
 
 AgentName = Annotated[Name, Field(description="The agent.")]
 AnyAgent = Annotated[Name | None, Field(description="Only this agent's.")]
+AccountName = Annotated[Name, Field(description="The account.")]
 AnyAccount = Annotated[Name | None, Field(description="Only this account's.")]
 Symbol = Annotated[Text, Field(description="A series, such as DLR/MAR26.")]
 AnySymbol = Annotated[Text | None, Field(description="Only in this series.")]
+AnyDay = Annotated[Day | None, Field(description="Only this trading day's.")]
+LatestDay = Annotated[Day | None, Field(description="By default the last day that had any.")]
 PastDay = Annotated[Day | None, Field(description="A settled day; by default the last.")]
+Side = Annotated[Literal["buy", "sell"], Field(description="The account's side.")]
+Contracts = Annotated[int, Field(ge=1, le=MAX_QUANTITY, description="How many contracts.")]
+Replace = Annotated[bool, Field(description="Correct a stored value. Past settlements stand.")]
 Limit = Annotated[int, Field(ge=1, le=10_000_000, description="At most this many, the latest.")]
 Reference = Annotated[
     Text | None, Field(description="The bank's reference. One that is already recorded is refused.")

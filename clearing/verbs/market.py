@@ -4,9 +4,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from clearing.verbs.fields import Day, FixingValue, Limit, Name, SignedPrice, Symbol, Text, iso
+from clearing.verbs.fields import (
+    ClockTime,
+    Day,
+    FixingValue,
+    Limit,
+    Replace,
+    SignedPrice,
+    Symbol,
+    Text,
+    iso,
+)
 from clearing.verbs.verb import Command, Query
 from market.errors import RuedaError
+from market.values import Name
 
 if TYPE_CHECKING:
     from clearing.core import Clearing
@@ -14,7 +25,6 @@ if TYPE_CHECKING:
 
 _FixingName = Annotated[Name, Field(description="The fixing's name, such as A3500.")]
 _Calendar = Annotated[Name | None, Field(description="By default the market's own calendar.")]
-_Replace = Annotated[bool, Field(description="Correct a stored value. Past settlements stand.")]
 _Scope = Annotated[Text | None, Field(description="A series or a product; by default the market.")]
 
 
@@ -74,10 +84,10 @@ class Clock(Command):
     verb = "clock"
     example = "14:45"
     positional = ("time",)
-    time: str = Field(pattern=r"^([01]?[0-9]|2[0-3]):[0-5][0-9]$", description="HH:MM.")
+    time: ClockTime = Field(description="HH:MM.")
 
     def arguments(self) -> dict[str, Any]:
-        return {"time": f"{self.time:0>5}:00"}
+        return {"time": f"{self.time}:00"}
 
 
 class Close(Command):
@@ -88,7 +98,7 @@ class Close(Command):
 
 
 class Open(Command):
-    """Sandbox: move to the next business day's opening."""
+    """Sandbox: move to the next business day's opening, closing and settling today if need be."""
 
     verb = "open"
     example = ""
@@ -141,7 +151,7 @@ class Fixing(Command):
     name: _FixingName
     date: Day = Field(description="The day to which it applies.")
     value: FixingValue = Field(description="As published.")
-    replace: _Replace = False
+    replace: Replace = False
 
 
 class FixingRow(BaseModel):
@@ -161,7 +171,7 @@ class ImportFixings(Command):
     example = "A3500 com3500.xls"
     name: _FixingName
     rows: list[FixingRow] = Field(min_length=1, max_length=100_000, description="The values.")
-    replace: _Replace = False
+    replace: Replace = False
 
 
 class Fixings(Query):

@@ -4,10 +4,17 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
-from clearing.verbs.agents import chosen_agents
-from clearing.verbs.fields import AgentName, Amount, AnyAgent, Name, Price, Reference
+from clearing.verbs.chosen_agents import chosen_agents
+from clearing.verbs.fields import (
+    AgentName,
+    Amount,
+    AnyAgent,
+    Price,
+    Reference,
+)
 from clearing.verbs.verb import Command, Query
 from market.units import money_text
+from market.values import Name
 
 if TYPE_CHECKING:
     from clearing.core import Clearing

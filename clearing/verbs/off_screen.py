@@ -1,18 +1,28 @@
 """Verbs for at-close orders and reported trades."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
-from clearing.verbs.fields import AnyAgent, AnySymbol, Day, Limit, Name, Symbol, iso
+from clearing.verbs.chosen_agents import known_agent
+from clearing.verbs.fields import (
+    AccountName,
+    AnyAgent,
+    AnySymbol,
+    Contracts,
+    LatestDay,
+    Limit,
+    Side,
+    Symbol,
+    iso,
+)
 from clearing.verbs.verb import Command, Query
-from market.units import MAX_QUANTITY, price_text
+from market.units import price_text
+from market.values import Name
 
 if TYPE_CHECKING:
     from clearing.core import Clearing
     from clearing.history import History
-
-_Contracts = Annotated[int, Field(ge=1, le=MAX_QUANTITY, description="How many contracts.")]
 
 
 class EnterAtClose(Command):
@@ -21,10 +31,10 @@ class EnterAtClose(Command):
     verb = "enter-at-close"
     example = "ALFA-C1 buy DLR/MAR26 10"
     positional = ("account", "side", "symbol", "quantity")
-    account: Name = Field(description="The account.")
-    side: Literal["buy", "sell"] = Field(description="Buy or sell.")
+    account: AccountName
+    side: Side
     symbol: Symbol
-    quantity: _Contracts
+    quantity: Contracts
 
 
 class RegisterAtClose(Command):
@@ -36,7 +46,7 @@ class RegisterAtClose(Command):
     buyer: Name = Field(description="The account that buys.")
     seller: Name = Field(description="The account that sells.")
     symbol: Symbol
-    quantity: _Contracts
+    quantity: Contracts
 
 
 class AtClose(Query):
@@ -79,12 +89,12 @@ class AtCloseRegister(Query):
     example = "ALFA --date 2026-03-02"
     positional = ("agent",)
     agent: AnyAgent = None
-    date: Day | None = Field(None, description="By default, the last day that had any.")
+    date: LatestDay = None
     limit: Limit = 10_000
 
-    def answer(self, _: "Clearing", history: "History") -> Any:
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
         day = iso(self.date) or history.last_date("at-close")
-        return history.rows("at-close", day, self.agent, self.limit)
+        return history.rows("at-close", day, known_agent(clearing, history, self.agent), self.limit)
 
 
 class ReportedTrades(Query):

@@ -1,17 +1,20 @@
 """Verbs for options and for portfolio margin."""
 
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
+from clearing.verbs.chosen_agents import known_agent
 from clearing.verbs.fields import (
+    AccountName,
     AnyAgent,
+    AnyDay,
     AnySymbol,
-    Day,
+    Contracts,
     Limit,
-    Name,
     Price,
+    Side,
     SignedPrice,
     Text,
     iso,
@@ -23,9 +26,7 @@ if TYPE_CHECKING:
     from clearing.core import Clearing
     from clearing.history import History
 
-_Account = Annotated[Name, Field(description="The account.")]
 _Option = Annotated[Text, Field(description="An option, such as 'DLR/MAR26 1400 C'.")]
-_Contracts = Annotated[int, Field(ge=1, le=MAX_QUANTITY, description="How many contracts.")]
 _VOLATILITY = "A year: a percent, or for a product valued by Bachelier a price."
 
 
@@ -39,9 +40,9 @@ class Exercise(Command):
     verb = "exercise"
     example = "ALFA 'DLR/MAR26 1400 C' 10"
     positional = ("account", "symbol", "quantity")
-    account: _Account
+    account: AccountName
     symbol: _Option
-    quantity: _Contracts
+    quantity: Contracts
 
 
 class DoNotExercise(Command):
@@ -50,7 +51,7 @@ class DoNotExercise(Command):
     verb = "do-not-exercise"
     example = "ALFA 'GGAL/MAR26 8000 C' 10"
     positional = ("account", "symbol", "quantity")
-    account: _Account
+    account: AccountName
     symbol: _Option
     quantity: int = Field(
         ge=0, le=MAX_QUANTITY, description="In place of any earlier number; 0 withdraws it."
@@ -77,7 +78,7 @@ class Options(Query):
     held: bool = Field(False, description="Only those with open interest.")
     limit: Limit = 1000
 
-    def answer(self, clearing: "Clearing", history: "History") -> Any:  # noqa: ARG002
+    def answer(self, clearing: "Clearing", _: "History") -> Any:
         from clearing.options.reports import option_summary
 
         house = clearing.house
@@ -104,7 +105,7 @@ class OptionValue(Query):
     volatility: Price | None = Field(None, description=_VOLATILITY)
     premium: Price | None = Field(None, description="Find the volatility that gives this.")
 
-    def answer(self, clearing: "Clearing", history: "History") -> Any:  # noqa: ARG002
+    def answer(self, clearing: "Clearing", _: "History") -> Any:
         from clearing.options.reports import valuation
 
         mark = {"price": _price(self.future_price), "volatility": _price(self.volatility)}
@@ -120,11 +121,12 @@ class Assignments(Query):
     positional = ("agent",)
     agent: AnyAgent = None
     symbol: AnySymbol = None
-    date: Day | None = Field(None, description="Only this day's.")
+    date: AnyDay = None
     limit: Limit = 1000
 
-    def answer(self, clearing: "Clearing", history: "History") -> Any:  # noqa: ARG002
-        return history.rows("exercise", iso(self.date), self.agent, self.limit, symbol=self.symbol)
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        agent = known_agent(clearing, history, self.agent)
+        return history.rows("exercise", iso(self.date), agent, self.limit, symbol=self.symbol)
 
 
 class AccountMargin(Query):
@@ -133,10 +135,10 @@ class AccountMargin(Query):
     verb = "account-margin"
     example = "ALFA-C1 --scenarios"
     positional = ("account",)
-    account: _Account
+    account: AccountName
     scenarios: bool = Field(False, description="Show the loss in each scenario instead.")
 
-    def answer(self, clearing: "Clearing", history: "History") -> Any:  # noqa: ARG002
+    def answer(self, clearing: "Clearing", _: "History") -> Any:
         from clearing.risk.what_if import breakdown, scenario_losses
 
         account = clearing.house.account_named(self.account)
@@ -149,13 +151,13 @@ class WhatIf(Query):
     verb = "what-if"
     example = "ALFA-C1 buy 70 'DLR/MAR26 1400 P' --price 30"
     positional = ("account", "side", "quantity", "symbol")
-    account: _Account
-    side: Literal["buy", "sell"] = Field(description="The account's side.")
-    quantity: _Contracts
+    account: AccountName
+    side: Side
+    quantity: Contracts
     symbol: Text = Field(description="A future or an option.")
     price: SignedPrice | None = Field(None, description="By default the last known.")
 
-    def answer(self, clearing: "Clearing", history: "History") -> Any:  # noqa: ARG002
+    def answer(self, clearing: "Clearing", _: "History") -> Any:
         from clearing.options.reports import what_if
 
         house = clearing.house

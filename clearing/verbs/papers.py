@@ -4,19 +4,20 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import Field
 
-from clearing.verbs.agents import chosen_agents
+from clearing.verbs.chosen_agents import chosen_agents, known_agent
 from clearing.verbs.fields import (
     AgentName,
     AnyAccount,
     AnyAgent,
+    AnyDay,
     Day,
     Limit,
-    Name,
     PastDay,
     iso,
 )
 from clearing.verbs.verb import Query
 from market.errors import RuedaError
+from market.values import Name
 
 if TYPE_CHECKING:
     import datetime
@@ -34,17 +35,6 @@ def _settled_day(history: "History", day: "datetime.date | None") -> str:
     return chosen
 
 
-def _known(clearing: "Clearing", history: "History", agent: str | None) -> str | None:
-    """An agent that has since been removed still has its papers."""
-    if (
-        agent
-        and agent not in clearing.house.agents
-        and not history.rows("statement", None, agent, 1)
-    ):
-        raise RuedaError(f"there is no agent {agent}")
-    return agent
-
-
 class Positions(Query):
     """Open positions, signed: as they stand, or as a past day's settlement left them."""
 
@@ -58,7 +48,7 @@ class Positions(Query):
         from clearing.equities.reports import net_positions
 
         if self.date:
-            agent = _known(clearing, history, self.agent)
+            agent = known_agent(clearing, history, self.agent)
             rows = history.rows("position", _settled_day(history, self.date), agent)
             return [row for row in rows if row["quantity"]]
         return [
@@ -83,7 +73,7 @@ class Statement(Query):
         from clearing.reports import why_held
 
         house = clearing.house
-        _known(clearing, history, self.agent)
+        known_agent(clearing, history, self.agent)
         today = house.day.date
         is_held = house.day.missing and not history.rows("statement", today, self.agent)
         if is_held and iso(self.date) in (None, today):
@@ -112,7 +102,7 @@ class Mtm(Query):
     limit: Limit = 1_000_000
 
     def answer(self, clearing: "Clearing", history: "History") -> Any:
-        agent, day = _known(clearing, history, self.agent), _settled_day(history, self.date)
+        agent, day = known_agent(clearing, history, self.agent), _settled_day(history, self.date)
         return history.rows("position", day, agent, self.limit)
 
 
@@ -131,7 +121,7 @@ class Boletos(Query):
         from clearing.day.papers import netting_boleto, todays_boletos
 
         house = clearing.house
-        agent, day = _known(clearing, history, self.agent), iso(self.date) or house.day.date
+        agent, day = known_agent(clearing, history, self.agent), iso(self.date) or house.day.date
         trades = history.rows("boleto", day, agent, self.limit, account=self.account)
         if day == house.day.date:
             trades += todays_boletos(house, agent, self.account, self.limit)
@@ -169,7 +159,7 @@ class Bulletin(Query):
 
 class _Journal(Query):
     agent: AnyAgent = None
-    date: Day | None = Field(None, description="Only this trading day's.")
+    date: AnyDay = None
     limit: Limit = 1000
 
 
@@ -181,7 +171,7 @@ class Ledger(_Journal):
     positional = ("agent",)
 
     def answer(self, clearing: "Clearing", history: "History") -> Any:
-        agent = _known(clearing, history, self.agent)
+        agent = known_agent(clearing, history, self.agent)
         rows = history.rows("entry", iso(self.date), agent, self.limit)
         return [{"date": row["date"], "agent": "", **row} for row in rows]
 
@@ -192,8 +182,9 @@ class Defaults(_Journal):
     verb = "defaults"
     example = ""
 
-    def answer(self, _: "Clearing", history: "History") -> Any:
-        return history.rows("default", iso(self.date), self.agent, self.limit)
+    def answer(self, clearing: "Clearing", history: "History") -> Any:
+        agent = known_agent(clearing, history, self.agent)
+        return history.rows("default", iso(self.date), agent, self.limit)
 
 
 class Audit(_Journal):

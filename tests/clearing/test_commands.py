@@ -12,7 +12,7 @@ from clearing.commands.table import COMMANDS
 from clearing.core import Clearing
 from clearing.history import History
 from clearing.verbs import VERBS
-from clearing.verbs.verb import Command
+from clearing.verbs.verb import Command, Query
 from market import records
 from market.errors import RuedaError
 from market.passwords import hash_token, verify_password
@@ -181,6 +181,40 @@ def test_the_audit_says_who_why_and_with_what_outcome(floor):
 def test_a_bad_amount_never_reaches_the_log(amount):
     with pytest.raises(ValidationError):
         VERBS["deposit"](account="ALFA", amount=amount)
+
+
+@pytest.mark.parametrize(
+    ("verb", "arguments", "words"),
+    [
+        ("clock", {"time": "14:5"}, "a time of day, such as 14:05"),
+        ("block", {"agent": "AL FA"}, "1 to 32 letters, digits"),
+        ("halt", {"symbol": "DLR\n"}, "one line of text"),
+        ("set-password", {"session": "ALFA", "password": "ñandú"}, "1 to 128 printable ASCII"),
+        ("corporate-event", {"underlying": "GGAL", "ratio": "2:1"}, "a number such as 2 or 1.05"),
+        ("add-agreement", {"agent": "A", "counterparty": "B", "limit": "1,5"}, "none, or a sum"),
+    ],
+)
+def test_text_of_the_wrong_shape_is_refused_in_words(verb, arguments, words):
+    with pytest.raises(ValidationError, match=f"must be {words}"):
+        VERBS[verb](**arguments)
+
+
+def test_no_verb_leaves_a_pattern_to_pydantic_which_would_show_it_raw():
+    for verb in VERBS.values():
+        verb.model_rebuild()
+        assert "pattern: " not in repr(verb.__pydantic_validator__).replace("pattern: None", ""), (
+            verb.verb
+        )
+
+
+def test_every_query_but_the_audit_refuses_an_agent_that_never_was():
+    floor = Floor()
+    for name, verb in VERBS.items():
+        if issubclass(verb, Query) and "agent" in verb.model_fields and name != "audit":
+            with pytest.raises(RuedaError, match="there is no agent ZETA"):
+                floor.do(
+                    name, agent="ZETA", **({"to": "BETA"} if "to" in verb.model_fields else {})
+                )
 
 
 def test_every_command_has_a_handler_and_an_example_of_its_own_flags():
