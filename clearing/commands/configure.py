@@ -11,6 +11,7 @@ from clearing.day.schedule import STEPS, time_of, working_day
 from clearing.day.session import announce_phase
 from clearing.equities import setup as equities
 from clearing.equities.review import review_segment
+from clearing.equities.trades.legs import postpone_trades
 from clearing.options.listing import list_standing
 from clearing.risk.collateral import revalue
 from clearing.risk.status import review_all
@@ -100,6 +101,7 @@ def _follow_calendars(house: House) -> None:
     listing.move_expiries(house)
     postpone_deliveries(house)
     postpone_calls(house)
+    postpone_trades(house)
 
 
 def add_holiday(house: House, arguments: Row) -> Row:

@@ -19,7 +19,8 @@ class Saved:
     credits: list[Row] = field(default_factory=list)
     curve: list[Row] = field(default_factory=list)
     trades: dict[str, Row] = field(default_factory=dict)
-    """The open ones. Each has its terms, its next `leg`, `held`, `matured` and `custodians`."""
+    """The open ones. Each has its terms, its next `leg`, `held`, `matured` and `custodians`; and,
+    if a holiday has moved it, the day that it was `postponed_from`."""
     finished: dict[str, list[str]] = field(default_factory=dict)
     """By trade: the day on which it may be forgotten, and its terms."""
     released: dict[str, int] = field(default_factory=dict)

@@ -5,6 +5,7 @@ Cash and shares change hands at the depository. Only what is collateral passes t
 
 from decimal import localcontext
 
+from clearing.day.hours import postponed
 from clearing.equities import exposure
 from clearing.equities.inputs.parameters import position_from
 from clearing.equities.margin.terms import BUY, CASH, DIVIDEND, EXACT, REPO, TTV
@@ -95,6 +96,18 @@ def release_maturing_repos(house: House) -> None:
             _hold(house, trade, -release, "initial release")
 
 
+def postpone_trades(house: House) -> None:
+    """After a change of calendar. A dividend's day is its issuer's, and stays."""
+    trades = house.equities.saved.trades
+    for name, trade in list(trades.items()):
+        due = trade["settles"]
+        settles = postponed(due, exposure.calendar(house))
+        if settles != due and due > house.day.date and trade["kind"] != DIVIDEND:
+            trades[name] = {"postponed_from": due} | trade | {"settles": settles}
+            exposure.add_positions(house, trades[name])
+            record(house, trades[name], f"postponed from {due}")
+
+
 def release(house: House, arguments: Row) -> Row:
     account, asset = arguments["account"], arguments["asset"]
     exposure.known_account(house, account)
@@ -128,6 +141,7 @@ def declare_dividend(house: House, arguments: Row) -> Row:
             name = f"{trade['trade']}/{pays}"
             right: Row = trade | {"trade": name, "kind": DIVIDEND, "traded": None}
             right |= {"price": arguments["amount"], "premium": "0", "settles": pays}
+            right["postponed_from"] = None
             if trade["kind"] == TTV:
                 right |= {"buyer": trade["seller"], "seller": trade["buyer"]}
             known = registration.known_terms(house, name)

@@ -26,8 +26,9 @@ _TERMS: Final = ("kind", "asset", "buyer", "seller", "quantity", "price", "premi
 
 def terms_of(trade: Row) -> str:
     """What two reports of one trade must agree on."""
-    amounts = {key: f"{Decimal(trade[key]).normalize():f}" for key in ("price", "premium")}
-    return " ".join(str(amounts.get(key, trade[key])) for key in _TERMS)
+    agreed = {key: f"{Decimal(trade[key]).normalize():f}" for key in ("price", "premium")}
+    agreed["settles"] = trade.get("postponed_from") or trade["settles"]
+    return " ".join(str(agreed.get(key, trade[key])) for key in _TERMS)
 
 
 def known_terms(house: House, name: str) -> str | None:

@@ -90,6 +90,18 @@ def test_a_new_holiday_moves_a_trade_into_block_1(floor):
     assert floor.account("ANDES")["margin"] == "0.00"
 
 
+def test_a_trade_due_on_a_new_holiday_settles_on_the_next_business_day(floor):
+    repo = trade("R1", "repo", 1000, price="2040", settles="2026-05-13")
+    floor.register(repo)
+    floor.do("import-equity-curve", rows=[{"days": 1, "rate": "10"}])
+    for day in ("2026-05-13", "2026-05-14"):
+        floor.do("add-holiday", date=day)
+    assert floor.account("ANDES")["margin"] == "300000.00"  # 2,040,000 / (1 + 10% × 73/365)
+    floor.restart()
+    assert {row["settles"] for row in floor.do("equity-trades")} == {"2026-05-15"}
+    assert floor.register(repo) == {"registered": 0, "repeated": 1}
+
+
 def test_what_is_in_use_cannot_be_taken_away(floor):
     floor.register(trade("C1", "cash", 1, "ANDES-C1"))
     with pytest.raises(RuedaError, match="ECOPETROL cannot be left out"):
