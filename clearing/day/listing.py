@@ -35,9 +35,15 @@ def _calendars_of(house: House, product: dict[str, Any]) -> list[Calendar]:
     return [house.calendars[name] for name in product["calendars"]] or [house.calendar()]
 
 
+def _is_halted(house: House, code: str) -> bool:
+    """Whether a product is, as a whole: in its spot market, or in every series that it lists."""
+    halts = {series.halted for series in house.series.values() if series.product == code}
+    return halts == {True} or house.config["products"][code]["underlying"] in house.contracts.halted
+
+
 def list_series(house: House, today: date) -> None:
     for code, product in house.config["products"].items():
-        calendars = _calendars_of(house, product)
+        calendars, is_halted = _calendars_of(house, product), _is_halted(house, code)
         for symbol, expiry in listing(
             code,
             product["expiry_rule"],
@@ -48,7 +54,7 @@ def list_series(house: House, today: date) -> None:
         ):
             if symbol not in house.series and symbol not in house.day.expired:
                 series = Series(symbol, code, expiry.isoformat())
-                series.halted = product["underlying"] in house.contracts.halted
+                series.halted = is_halted
                 enlist(house, series)
 
 

@@ -85,6 +85,10 @@ def delist_idle(house: House) -> None:
     kept = {series.symbol for series in strikes.standing_options(house)}
     kept |= {order.holding.series.symbol for order in house.orders.values()}
     options = [series for series in house.series.values() if series.option is not None]
+    # One that is halted by itself would come back open, with its next order.
+    kept |= {
+        each.symbol for each in options if each.halted and not terms_of(each).underlying.halted
+    }
     idle = [each for each in options if each.symbol not in kept and not each.open_interest]
     listing.delist(house, idle)
     book = house.options

@@ -94,3 +94,20 @@ def test_a_shares_halt_halts_its_futures_and_leaves_their_final_price_to_the_boa
     assert floor.buy("ALFA", 1, "7000", "GGAL/MAR27")["code"] == "HALTED"  # listed today
     floor.do("resume-underlying", underlying="GGAL")
     assert floor.buy("ALFA", 1, "7000", "GGAL/MAR27")["kind"] == "ACCEPTED"
+
+
+def test_a_products_halt_covers_the_series_that_it_lists_later():
+    floor = Floor(date="2026-03-31")
+    floor.do("halt", symbol="GGAL")
+    floor.do("open")
+    assert floor.buy("ALFA", 1, "7000", "GGAL/MAR27")["code"] == "HALTED"  # listed today
+    floor.do("resume", symbol="GGAL")
+    assert floor.buy("ALFA", 1, "7000", "GGAL/MAR27")["kind"] == "ACCEPTED"
+
+
+def test_the_halt_of_an_option_that_nobody_holds_lasts_overnight():
+    floor, option = Floor(), "DLR/DIC26 2000 C"
+    floor.buy("ALFA", 1, "1", option)
+    floor.do("halt", symbol=option)
+    floor.do("open")
+    assert floor.buy("ALFA", 1, "1", option)["code"] == "HALTED"
