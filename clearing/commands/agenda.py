@@ -88,8 +88,6 @@ def _start(house: House, command: Record) -> None:
     agenda.outcome = COMMANDS[verb].start(house, _arguments(command))
     agenda.started = True
     _try_settling_again(house)
-    if reference:
-        _remember(agenda.references, reference, house.now[:10], REFERENCES_REMEMBERED)
 
 
 def _finish(house: House, command: Record) -> Any:
@@ -103,6 +101,8 @@ def _answer(house: House, command: Record, error: str, outcome: Any) -> None:
     _, command_id, operator, reason, verb, arguments = agenda.queue.pop(0)
     agenda.started, agenda.outcome = False, None
     _remember(agenda.answers, command_id, [identity(command), error, outcome], ANSWERS_REMEMBERED)
+    if not error and (reference := arguments.get("reference")):
+        _remember(agenda.references, reference, house.now[:10], REFERENCES_REMEMBERED)
     house.out.append([ANSWER, command_id, error, outcome])
     line = {
         "time": datetime.fromtimestamp(house.day.unix_s, UTC).isoformat(),

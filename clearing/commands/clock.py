@@ -35,7 +35,11 @@ def open_next(house: House, _: Row) -> None:
 
 
 def confirm_open(house: House, _: Row) -> Row:
+    """Only the close shows whether a day can be settled, and a close cannot be undone."""
     if house.day.missing:
         house.now = time_of(house, STEPS[-1], _today(house))
-        raise RuedaError(f"the market has closed, and cannot open: {reports.why_held(house)}")
+        raise RuedaError(
+            f"{house.day.date} has been closed, and stays closed, but the next day cannot open: "
+            f"{reports.why_held(house)}; then give `open` again"
+        )
     return reports.market_status(house)

@@ -70,8 +70,9 @@ def test_a_default_that_ends_the_unpriced_contracts_lets_the_day_settle(floor):
 
 def test_an_opening_that_is_refused_puts_nobody_in_default(floor):
     floor.do("set-price", symbol=FORWARD, price="1390")
-    with pytest.raises(RuedaError, match="cannot open"):
+    with pytest.raises(RuedaError, match="2026-03-02 has been closed, and stays closed"):
         floor.do("open")
+    assert floor.do("status")["time"] == "2026-03-02T15:30:00"
     assert status(floor, "ALFA") == "active"
     floor.do("pay", agent="ALFA", amount="50000")
 

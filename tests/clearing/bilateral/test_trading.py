@@ -130,6 +130,18 @@ def test_a_release_waits_for_trades_that_are_on_their_way(floor):
     assert positions(floor)["ALFA"] == 2
 
 
+def test_a_release_refused_after_its_wait_leaves_its_reference_unused(floor):
+    floor.do("change-agreement", **PAIR, collateral="5%")
+    floor.do("pledge", **PAIR, amount=140_000)
+    floor.sell("BETA", 1, 1400, FORWARD)
+    floor.pause()
+    floor.buy("ALFA", 1, 1400, FORWARD)
+    floor.do("release-pledge", **PAIR, amount=140_000, reference="W1")
+    floor.settle()
+    left = floor.do("release-pledge", **PAIR, amount=70_000, reference="W1")
+    assert left["pledged"] == "70000.00"  # 5% of 1,400,000
+
+
 def test_giro_is_two_trades_at_one_price_once_the_direct_room_is_used():
     symbol = "OCT-BADLAR/MAR26"
     floor = floor_with("OCT-BADLAR", "OCT-DLR", agreed=["ALFA BCRA", "BETA BCRA"])
