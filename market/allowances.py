@@ -34,9 +34,9 @@ class Allowances:
         if kind == DRAWN:
             self.draw(record[5], record[2], record[4])
         elif kind == ALLOWANCE and record[3] is None:
-            self._caps.pop(_pair(record[1], record[2]), None)
+            self._caps.pop(pair_of(record[1], record[2]), None)
         elif kind == ALLOWANCE:
-            self._caps[_pair(record[1], record[2])] = record[3]
+            self._caps[pair_of(record[1], record[2])] = record[3]
         elif kind == GIRO:
             self.hub, self.giro_agents = record[1], record[2]
         elif kind == SERIES and record[2]["status"] == "expired":
@@ -50,22 +50,22 @@ class Allowances:
     def draw(self, chain: list[str], symbol: str, quantity: int) -> None:
         """Each agent of the chain buys from the next. A negative quantity undoes that."""
         for buyer, seller in pairwise(chain):
-            positions = self._positions.setdefault(_pair(buyer, seller), {})
+            positions = self._positions.setdefault(pair_of(buyer, seller), {})
             held = positions.pop(symbol, 0) + (quantity if buyer < seller else -quantity)
             if held != 0:
                 positions[symbol] = held
 
     def position(self, buyer: str, seller: str, symbol: str) -> int:
         """How much `buyer` has bought from `seller`, net."""
-        held = self._positions.get(_pair(buyer, seller), {}).get(symbol, 0)
+        held = self._positions.get(pair_of(buyer, seller), {}).get(symbol, 0)
         return held if buyer < seller else -held
 
     def caps(self, one: str, other: str) -> list[int | None] | None:
-        return self._caps.get(_pair(one, other))
+        return self._caps.get(pair_of(one, other))
 
     def used(self, one: str, other: str, measure: int) -> int:
         """The pair's `NOTIONAL` or `MARGIN`, in centavos."""
-        positions = self._positions.get(_pair(one, other), {}).items()
+        positions = self._positions.get(pair_of(one, other), {}).items()
         return sum(abs(held) * self.series[each]["weights"][measure] for each, held in positions)
 
     def room(self, buyer: str, seller: str, symbol: str) -> int:
@@ -120,5 +120,6 @@ class Allowances:
         self._positions = {pair: dict(held) for pair, held in state[4].items()}
 
 
-def _pair(one: str, other: str) -> str:
+def pair_of(one: str, other: str) -> str:
+    """The same in either order. No name has a space, so `split` undoes it."""
     return f"{one} {other}" if one < other else f"{other} {one}"

@@ -8,12 +8,12 @@ from clearing.bilateral.formulas.netting import by_pair
 from clearing.bilateral.formulas.published import MissingFixingError, Published
 from clearing.bilateral.listing import kind_of
 from clearing.bilateral.money import collateral, payments, termination
-from clearing.bilateral.state import pair_of
 from clearing.bilateral.trading import deals
 from clearing.bilateral.valuation import Valuation, value_day
 from clearing.contracts.delivery import oblige
 from clearing.day.hours import today_of
 from clearing.state.house import House
+from market.allowances import pair_of
 from market.units import nearest, to_price
 
 

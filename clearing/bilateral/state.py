@@ -122,7 +122,3 @@ class Bilateral:
 def directed(debtor: str, creditor: str) -> str:
     """No name has a space, so `split` undoes it."""
     return f"{debtor} {creditor}"
-
-
-def pair_of(one: str, other: str) -> str:
-    return directed(*sorted((one, other)))

@@ -5,7 +5,7 @@ from typing import Final
 
 from clearing.bilateral.listing import kind_of
 from clearing.bilateral.money import standing
-from clearing.bilateral.state import Deal, directed, pair_of
+from clearing.bilateral.state import Deal, directed
 from clearing.bilateral.trading import allowance, deals
 from clearing.bilateral.trading.agreements import agreement_of
 from clearing.bilateral.trading.allowance import pledge_book, pledged
@@ -18,6 +18,7 @@ from clearing.state.ledger import BANK
 from clearing.state.plain import Row
 from clearing.trading.events import move_position
 from market import codes
+from market.allowances import pair_of
 from market.errors import RuedaError
 from market.units import money_text, nearest
 

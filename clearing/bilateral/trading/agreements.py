@@ -1,11 +1,11 @@
 """The Acuerdos Marco, adhesion to Giro, and who settles for whom (art. 3-5)."""
 
-from clearing.bilateral.state import pair_of
 from clearing.bilateral.trading import allowance
 from clearing.risk.status import IN_DEFAULT
 from clearing.state.house import House
 from clearing.state.plain import Row
 from market import codes
+from market.allowances import pair_of
 from market.errors import RuedaError
 
 

@@ -5,12 +5,12 @@ from math import ceil, floor
 from typing import Final
 
 from clearing.bilateral.listing import why_unsettled
-from clearing.bilateral.state import directed, pair_of
+from clearing.bilateral.state import directed
 from clearing.state.amounts import centavos
 from clearing.state.house import House
 from clearing.state.ledger import book
 from clearing.state.plain import Row
-from market.allowances import MARGIN, NOTIONAL
+from market.allowances import MARGIN, NOTIONAL, pair_of
 from market.records import ALLOWANCE, GIRO, UNCROSS, Record
 
 MAX_NOTIONAL: Final = 10**15

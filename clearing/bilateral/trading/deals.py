@@ -4,12 +4,13 @@ from fractions import Fraction
 from itertools import pairwise
 
 from clearing.bilateral.listing import kind_of, notional
-from clearing.bilateral.state import Deal, pair_of
+from clearing.bilateral.state import Deal
 from clearing.bilateral.trading import allowance
 from clearing.state.amounts import quoted
 from clearing.state.house import House
 from clearing.state.series import Series
 from market import codes
+from market.allowances import pair_of
 from market.records import DRAWN, Record
 from market.units import PRICE_SCALE, money_text, nearest
 
