@@ -9,6 +9,7 @@ import contextlib
 import os
 import shutil
 import sqlite3
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from journal.running.data_folder import LOG
@@ -18,8 +19,8 @@ _SNAPSHOTS = (".snapshot", ".base")
 _NOT_COPIED = ("lock", ".partial", "-wal", "-shm", "-journal")
 
 
-def back_up(data: Path, destination: Path) -> int:
-    """Gives the bytes copied, once they are durable."""
+def back_up(data: Path, destination: Path, progress: Callable[[float], None]) -> int:
+    """Gives the bytes copied, once they are durable. `progress` gets the share done."""
     services = sorted(path for path in data.glob("*/lock") if path.parent.name != LOG)
     if not services:
         raise RuedaError(f"{data} is not a market's data folder")
@@ -28,14 +29,22 @@ def back_up(data: Path, destination: Path) -> int:
     if destination.resolve().is_relative_to(data.resolve()):
         raise RuedaError(f"{destination} is inside {data}")
     folders = [path.parent for path in services]
-    for folder in folders:
-        _copy(folder, destination / folder.name, snapshots=True)
-    for folder in [*folders, data / LOG]:
-        _copy(folder, destination / folder.name, snapshots=False)
-    copied = list(destination.rglob("*"))
-    for path in [*copied, destination, destination.parent]:
+    passes = [(each, True) for each in folders] + [(each, False) for each in [*folders, data / LOG]]
+    expected_bytes, copied_bytes = sum(map(_size_bytes, data.rglob("*"))), 0
+    for folder, snapshots in passes:
+        for copy in _copy(folder, destination / folder.name, snapshots=snapshots):
+            _sync(copy)
+            copied_bytes += _size_bytes(copy)
+            progress(copied_bytes / max(expected_bytes, copied_bytes, 1))
+    for path in [*filter(Path.is_dir, destination.rglob("*")), destination, destination.parent]:
         _sync(path)
-    return sum(path.stat().st_size for path in copied if path.is_file())
+    return copied_bytes
+
+
+def _size_bytes(path: Path) -> int:
+    with contextlib.suppress(FileNotFoundError):  # the market may prune it at any moment
+        return path.stat().st_size if path.is_file() else 0
+    return 0
 
 
 def _sync(path: Path) -> None:
@@ -46,7 +55,8 @@ def _sync(path: Path) -> None:
         os.close(descriptor)
 
 
-def _copy(folder: Path, destination: Path, *, snapshots: bool) -> None:
+def _copy(folder: Path, destination: Path, *, snapshots: bool) -> Iterator[Path]:
+    """Gives each copy as it is made."""
     if not folder.is_dir():
         return
     destination.mkdir(parents=True, exist_ok=True, mode=0o700)
@@ -59,11 +69,14 @@ def _copy(folder: Path, destination: Path, *, snapshots: bool) -> None:
         if path.suffix == ".sqlite3":
             _copy_database(path, destination / path.name)
         else:
-            with contextlib.suppress(FileNotFoundError):  # pruned, or archived and met below
+            try:
                 shutil.copy(path, destination / path.name)
+            except FileNotFoundError:  # pruned, or archived and met below
+                continue
+        yield destination / path.name
     for path in sorted(folder.iterdir()):
         if path.is_dir():
-            _copy(path, destination / path.name, snapshots=snapshots)
+            yield from _copy(path, destination / path.name, snapshots=snapshots)
 
 
 def _copy_database(path: Path, destination: Path) -> None:

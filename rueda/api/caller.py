@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 import secrets
+import ssl
 from typing import Any, Final, Self
 from urllib.parse import urlencode, urlsplit
 
@@ -66,11 +67,8 @@ class Caller:
             if parts.scheme not in ("http", "https") or not parts.hostname:
                 raise ValueError("not an http or https address")
             if parts.scheme == "https":
-                import ssl
-
-                context = ssl.create_default_context(cafile=self._ca_file)
                 connection = http.client.HTTPSConnection(
-                    parts.hostname, parts.port, timeout=_TIMEOUT_S, context=context
+                    parts.hostname, parts.port, timeout=_TIMEOUT_S, context=self._trust()
                 )
             else:
                 connection = http.client.HTTPConnection(parts.hostname, parts.port, _TIMEOUT_S)
@@ -81,6 +79,13 @@ class Caller:
                 "and is RUEDA_URL right?"
             ) from None
         return connection
+
+    def _trust(self) -> ssl.SSLContext:
+        try:
+            return ssl.create_default_context(cafile=self._ca_file)
+        except OSError as error:
+            cause = "has no PEM certificate" if isinstance(error, ssl.SSLError) else error.strerror
+            raise RuedaError(f"RUEDA_CA names {self._ca_file}: {cause}") from None
 
     def _result(self, status: int, text: bytes) -> Any:
         try:

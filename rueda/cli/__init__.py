@@ -77,4 +77,5 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
     except OSError as error:
-        sys.exit(f"rueda: {error}")
+        cause = f"{error.filename}: {error.strerror}" if error.filename else error
+        sys.exit(f"rueda: {cause}")

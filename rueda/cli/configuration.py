@@ -46,13 +46,13 @@ def init(
     from market import passwords
     from market.config.loader import config_files, sandbox_folder
 
-    if folder.exists() and (present := config_files(folder)):
-        raise RuedaError(f"{present[0]} already exists, so nothing was written")
     sources = config_files(sandbox_folder())
     if equities:
         sources = [path for path in sources if path.stem in ("machine", "operators")]
         sources += sorted((sandbox_folder() / "equities").iterdir())
-    if present := [folder / path.name for path in sources if (folder / path.name).exists()]:
+    present = config_files(folder) if folder.exists() else []
+    present += [folder / path.name for path in sources if (folder / path.name).exists()]
+    if present:
         raise RuedaError(f"{present[0]} already exists, so nothing was written")
     contents = {path.name: path.read_text("utf-8") for path in sources}
     if agents:

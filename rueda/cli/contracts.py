@@ -73,7 +73,6 @@ def expiries(
 
 
 def _month(text: str, flag: str) -> series.Month:
-
     found = re.fullmatch(r"([0-9]{4})-(0?[1-9]|1[0-2])", text)
     if not found or not FIRST_YEAR <= int(found[1]) <= LAST_YEAR:
         raise RuedaError(f"{flag} {text!r} is not a month from {FIRST_YEAR}-01 to {LAST_YEAR}-12")

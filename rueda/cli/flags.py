@@ -2,6 +2,7 @@
 
 import enum
 import re
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -55,3 +56,16 @@ def host_and_port(text: str, flag: str) -> tuple[str, int]:
     if not found or not 0 < int(found[3]) < 65_536:
         raise RuedaError(f"{flag} takes HOST:PORT, such as 127.0.0.1:9876, not {text!r}")
     return found[1] or found[2], int(found[3])
+
+
+def one_date(text: str, flag: str) -> date:
+    """In any spelling that a file may have, if it can mean only one day."""
+    from market.calendar import FIRST_YEAR, LAST_YEAR
+    from market.files.dates import date_readings
+
+    days = set(date_readings(text).values())
+    if len(days) != 1 or not FIRST_YEAR <= min(days).year <= LAST_YEAR:
+        raise RuedaError(
+            f"{flag} {text!r} is not one date from {FIRST_YEAR} to {LAST_YEAR}; write YYYY-MM-DD"
+        )
+    return days.pop()

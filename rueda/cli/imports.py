@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +10,7 @@ import typer
 from clearing.verbs.equities import ImportRows
 from market.errors import RuedaError
 from rueda.api.caller import Caller
-from rueda.cli.flags import AsJson, CommandId, Dates, Decimals, Percents, Reason
+from rueda.cli.flags import AsJson, CommandId, Dates, Decimals, Percents, Reason, one_date
 from rueda.cli.output import show
 
 if TYPE_CHECKING:
@@ -137,7 +136,8 @@ def import_spot(
     from market.files.spot import Choices, read_spot
 
     choices = Choices(time_column, price_column, quantity_column, date_order, decimal)
-    spot = read_spot(file, name, _date(day), choices)
+    session = one_date(day, "DATE")
+    spot = read_spot(file, name, session, choices)
     if len(spot.rows) > MAX_SPOT_ROWS:
         raise RuedaError(f"{file}: has over {MAX_SPOT_ROWS:,} rows of {day}; keep the last hours")
     rows = [row.plain() for row in spot.rows]
@@ -148,18 +148,11 @@ def import_spot(
         show(read, as_json=as_json)
         return
     options = {"closes": closes, "utc_offset_s": spot.utc_offset_s, "replace": replace}
-    arguments = {"name": name, "date": day, "rows": rows, **options}
+    arguments = {"name": name, "date": session.isoformat(), "rows": rows, **options}
     show(
         Caller.from_environment().command("import-spot", arguments, reason, command_id),
         as_json=as_json,
     )
-
-
-def _date(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise RuedaError(f"{text!r} is not a date such as 2026-03-31") from None
 
 
 def _import_rows(verb: type[ImportRows]) -> Callable[..., None]:

@@ -1,15 +1,14 @@
 """`rueda margin`: the equities segment's margin on a file, with no running market."""
 
 import gc
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from market.errors import RuedaError
-from rueda.cli.flags import AsCsv, AsJson, Dates, Decimals, Percents
-from rueda.cli.output import show, show_csv
+from rueda.cli.flags import AsCsv, AsJson, Dates, Decimals, Percents, one_date
+from rueda.cli.output import show
 
 
 def margin(
@@ -60,26 +59,12 @@ def margin(
         raise RuedaError("--breakdown and --intraday are different tables; choose one")
     spelling = Spelling(date_order, decimal, percent)
     calendar = offline.calendar_of(config)
-    terms = offline.read_terms(assets, credits_file, curve, _session(day), calendar, spelling)
+    session = one_date(day, "--date")
+    terms = offline.read_terms(assets, credits_file, curve, session, calendar, spelling)
     report = offline.breakdowns if breakdown else offline.risks if intraday else offline.margins
     gc.disable()  # a large file is millions of objects with no cycles, which it would scan in vain
     try:
         rows = report(offline.read_portfolios(trades, terms, spelling), terms)
     finally:
         gc.enable()
-    if as_csv:
-        show_csv(rows)
-    else:
-        show(rows, as_json=as_json)
-
-
-def _session(text: str) -> date:
-    from market.calendar import FIRST_YEAR, LAST_YEAR
-    from market.files.dates import date_readings
-
-    days = set(date_readings(text).values())
-    if len(days) != 1 or not FIRST_YEAR <= min(days).year <= LAST_YEAR:
-        raise RuedaError(
-            f"--date {text!r} is not one date from {FIRST_YEAR} to {LAST_YEAR}; write YYYY-MM-DD"
-        )
-    return days.pop()
+    show(rows, as_json=as_json, as_csv=as_csv)

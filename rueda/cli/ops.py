@@ -1,20 +1,30 @@
 """`rueda ops`: a subcommand for each of the API's verbs, made from the verb's own definition."""
 
 import inspect
+import re
 import types
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, Union, get_args, get_origin
 
 import typer
+from typer.core import TyperCommand
 
 from rueda.api.caller import Caller
 from rueda.cli.flags import AsCsv, AsJson, CommandId, Reason
-from rueda.cli.output import show, show_csv
+from rueda.cli.output import show
 
 if TYPE_CHECKING:
     from pydantic.fields import FieldInfo
 
     from clearing.verbs.verb import Verb
+
+
+class _TakesNegativeNumbers(TyperCommand):
+    """So that -37.63 is a price, while a mistyped flag is not taken for a symbol or a password."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.ignore_unknown_options = any(re.match(r"-[0-9]", each) for each in args)
+        return super().parse_args(ctx, args)
 
 
 def _ops() -> None:
@@ -37,8 +47,8 @@ def build_app(*, with_verbs: bool, only_verb: str) -> typer.Typer:
         for name in [only_verb] if only_verb in VERBS else list(VERBS):
             app.command(
                 name,
+                cls=_TakesNegativeNumbers,
                 rich_help_panel="Commands" if issubclass(VERBS[name], Command) else "Queries",
-                context_settings={"ignore_unknown_options": True},  # so that -37.63 is a price
             )(reads_files.get(name) or _subcommand(VERBS[name]))
     return app
 
@@ -53,10 +63,7 @@ def _subcommand(verb: "type[Verb]") -> Callable[..., None]:
             result = Caller.from_environment().command(verb.verb, arguments, reason, command_id)
         else:
             result = Caller.from_environment().query(verb.verb, arguments)
-        if as_csv:
-            show_csv(result)
-        else:
-            show(result, as_json=as_json)
+        show(result, as_json=as_json, as_csv=as_csv)
 
     fields = verb.model_fields
     names = [*verb.positional, *(name for name in fields if name not in verb.positional)]

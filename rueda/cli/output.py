@@ -1,25 +1,43 @@
-"""Printing a result: tables for people, JSON or CSV for programs and spreadsheets."""
+"""What a command prints: its progress, and its result as tables, JSON or CSV."""
 
+import contextlib
 import json
 import re
 import sys
+from collections.abc import Callable, Iterator
 from typing import Any
 
-_NUMBER = re.compile(r"(-?)(\d+)(\.\d+)?")
-_NOT_AMOUNTS = ("id", "number", "reference", "cuit", "account", "agent", "reason", "name")
+_NUMBER = re.compile(r"(-?)(0|[1-9][0-9]*)(\.[0-9]+)?")
+# The last words of the keys whose digits name something. The console's format.js has the same.
+_NAMING_WORDS = (
+    "account agent buyer clordid counterparty cuit custodian deal id liquidador name next_in "
+    "next_out number operator order package payer ported reason reference seed segment seller "
+    "sequence session to trade"
+)
+_NAMES_SOMETHING = re.compile(rf"(^|_)({_NAMING_WORDS.replace(' ', '|')})$")
 
 
-def show(data: Any, *, as_json: bool = False) -> None:
-    if as_json:
+def show(data: Any, *, as_json: bool = False, as_csv: bool = False) -> None:
+    if as_csv:
+        from market.files.writing import csv_text
+
+        sys.stdout.write(csv_text(_rows(data)))
+    elif as_json:
         print(json.dumps(data, indent=2))
     else:
         print("\n".join(_lines(data)))
 
 
-def show_csv(data: Any) -> None:
-    from market.files.writing import csv_text
+@contextlib.contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes the share done. The bar is drawn only on a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
 
-    sys.stdout.write(csv_text(_rows(data)))
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(label, total=1)
+        yield lambda share: bar.update(task, completed=share)
 
 
 def _rows(data: Any) -> list[dict[str, Any]]:
@@ -90,7 +108,7 @@ def _cell(value: Any, key: str = "") -> str:
     if isinstance(value, dict):
         return " ".join(f"{_cell(k, 'name')}={_cell(v, k)}" for k, v in value.items()) or "-"
     text = str(value)
-    if (number := _NUMBER.fullmatch(text)) and not key.endswith(_NOT_AMOUNTS):
+    if (number := _NUMBER.fullmatch(text)) and not _NAMES_SOMETHING.search(key):
         return f"{number[1]}{int(number[2]):,}{number[3] or ''}"
     # Users' text cannot move the cursor or start a line of its own.
     return text if text.isprintable() else repr(text)[1:-1]

@@ -48,7 +48,12 @@ def _service_command(name: str, services: tuple[str, ...], text: str) -> Callabl
         http_port: HttpPort = None,
         date: Date = None,
         no_fsync: Annotated[
-            bool, typer.Option("--no-fsync", help="Survive a killed process, not a power cut.")
+            bool,
+            typer.Option(
+                "--no-fsync",
+                help="Survive a killed process, not a power cut.",
+                rich_help_panel="Unsafe",
+            ),
         ] = False,
         gateway_name: Annotated[
             str, typer.Option(help="This gateway serves the FIX sessions that name it.")
@@ -66,6 +71,7 @@ def _service_command(name: str, services: tuple[str, ...], text: str) -> Callabl
             typer.Option(
                 "--allow-sandbox-credentials",
                 help="Listen beyond loopback even with the password or token `sandbox`.",
+                rich_help_panel="Unsafe",
             ),
         ] = False,
         log_format: Annotated[LogFormat, typer.Option(help="How to write log lines.")] = (

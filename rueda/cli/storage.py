@@ -8,6 +8,7 @@ import typer
 
 from market.errors import RuedaError
 from rueda.cli.flags import Data, Kafka, TopicPrefix
+from rueda.cli.output import progress
 
 
 class CoreName(enum.StrEnum):
@@ -27,19 +28,14 @@ def verify(
 
     Example: rueda verify --data data
     """
-    from rich.console import Console
-    from rich.progress import Progress
-
     from journal.kafka.cluster import Cluster
     from market.config import KafkaSettings, load_config
     from rueda.process.main import configure_logging
     from rueda.verify import Verification
 
     configure_logging()
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Replaying", total=1)
-        check = Verification(data, lambda share: bar.update(task, completed=share))
+    with progress("Replaying") as advance:
+        check = Verification(data, advance)
         if kafka is None:
             check.on_file()
         else:
@@ -58,7 +54,9 @@ def backup(
     """
     from rueda.backup import back_up
 
-    print(f"Copied {back_up(data, destination):,} bytes to {destination}")
+    with progress("Copying") as advance:
+        size_bytes = back_up(data, destination, advance)
+    print(f"Copied {size_bytes:,} bytes to {destination}")
 
 
 def skip_record(

@@ -70,6 +70,27 @@ def test_a_missing_folder_file_or_market_is_named(tmp_path):
     assert not absent.exists()
 
 
+def test_an_authority_or_a_folder_that_cannot_be_used_is_named(tmp_path):
+    file = tmp_path / "authority.pem"
+    url = f"https://127.0.0.1:{reserve_port()}"
+    env = {"RUEDA_URL": url, "RUEDA_TOKEN": "sandbox", "RUEDA_CA": str(file)}
+    assert failure("ops", "status", env=env).endswith(f"{file}: No such file or directory")
+    file.write_text("not a certificate")
+    assert failure("ops", "status", env=env).endswith(f"{file}: has no PEM certificate")
+    assert failure("dictionaries", file) == f"rueda: {file}: File exists"
+
+
+def test_a_mistyped_flag_is_not_taken_for_a_password_and_a_price_may_be_negative(market):
+    assert market.run_ops("set-password", "ALFA", "--generate", check=False).returncode == 2
+    assert market.query("audit", command="set-password") == []
+    market.ops("fixing", "WTI", "2026-03-02", "-37.63")
+    assert market.query("fixings", name="WTI") == [{"date": "2026-03-02", "value": "-37.63"}]
+
+
+def test_no_flag_is_cut_short_in_a_narrow_terminal():
+    assert "--allow-sandbox-credentials" in rueda("run", "--help", env={"COLUMNS": "80"}).stdout
+
+
 def test_a_mistake_in_the_configuration_names_its_file_and_key(new_market):
     market = new_market().edit("agents.toml", "net_worth = 80_000_000", 'net_worth = "much"')
     assert re.search(r"agents\.toml.*agents\.ALFA\.net_worth.*", run_failure(market))
