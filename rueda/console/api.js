@@ -7,7 +7,7 @@ const underWay = new Map();
 /** Who holds the token, as of the last answer. */
 export const holder = { name: "", mayAct: false };
 
-export class ApiError extends Error {
+class ApiError extends Error {
   /** `status` is 0 when there was no answer. */
   constructor(status, cause) {
     super(cause);

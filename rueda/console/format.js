@@ -1,8 +1,12 @@
 // Values as people read them. Amounts stay decimal text, so none is rounded on its way to a table.
 
-const NUMBER = /^(-?)(\d+)(\.\d+)?$/;
-const NOT_AMOUNTS =
-  /(id|number|reference|cuit|account|agent|reason|name|segment|session|next_in|next_out)$/;
+const NUMBER = /^(-?)(0|[1-9]\d*)(\.\d+)?$/;
+// The last words of the keys whose digits name something. `rueda ops` has the same, in output.py.
+const NAMING_WORDS =
+  "account agent buyer clordid counterparty cuit custodian deal id liquidador name next_in " +
+  "next_out number operator order package payer ported reason reference seed segment seller " +
+  "sequence session to trade";
+const NAMES_SOMETHING = new RegExp(`(^|_)(${NAMING_WORDS.replaceAll(" ", "|")})$`);
 const TITLES = { pan: "PAN", mtm: "MTM", cuit: "CUIT", id: "ID", clordid: "ClOrdID", usd: "USD" };
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
 
@@ -17,7 +21,7 @@ export function title(key) {
 }
 
 export function isAmount(value, key = "") {
-  return NUMBER.test(value) && !NOT_AMOUNTS.test(key) && !Array.isArray(value);
+  return NUMBER.test(value) && !NAMES_SOMETHING.test(key) && !Array.isArray(value);
 }
 
 export function text(value, key = "") {

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from rueda.api.catalogue import VERBS
+from rueda.cli.output import show
 from support.markets import PATIENCE_S, refusal
 from support.needs import program
 
@@ -114,8 +115,9 @@ async def test_an_operator_watches_blocks_and_sees_markup_as_text(market, page):
 
 async def test_a_viewer_sees_every_page_and_is_told_when_it_is_stale(market, page):
     token = market.command("add-token", name="auditor")["token"]
-    await page.get_by_label("Token").fill("mistaken")
-    await page.keyboard.press("Enter")
+    for mistaken in (f"“{token}”", "mistaken"):
+        await page.get_by_label("Token").fill(mistaken)
+        await page.keyboard.press("Enter")
     await expect(page.get_by_role("alert")).to_contain_text("the token is wrong")
     await page.get_by_label("Token").fill(token)
     await page.keyboard.press("Enter")
@@ -161,5 +163,21 @@ async def test_the_at_close_book_and_its_totals_are_shown_until_the_cross(market
     await expect(panel(page, "At-close totals")).to_contain_text(f"{SYMBOL}210100")
     await expect(panel(page, "At-close orders")).to_contain_text(f"{SYMBOL}buy61")
     await expect(panel(page, "At-close orders")).not_to_contain_text("BETA")
+    totals = await panel(page, "At-close totals").bounding_box()
+    assert (await panel(page, "At-close orders").bounding_box())["y"] == totals["y"]
     market.command("close")
     await expect(panel(page, "At-close totals")).to_be_hidden()
+
+
+async def test_amounts_are_grouped_and_names_are_not_here_and_in_the_terminal(page, capsys):
+    amounts = dict.fromkeys(("unpaid", "paid", "bid", "seller_pays"), "1400.50")
+    names = dict.fromkeys(("buyer", "to", "counterparty", "order_id", "clordid"), "1001")
+    row = amounts | names | {"memo": "007"}
+    expected = ["1,400.50"] * len(amounts) + ["1001"] * len(names) + ["007"]
+    script = """async (row) => {
+        const { text } = await import("/console/format.js");
+        return Object.entries(row).map(([key, value]) => text(value, key));
+    }"""
+    assert await page.evaluate(script, row) == expected
+    show(row)
+    assert [line.split()[-1] for line in capsys.readouterr().out.splitlines()] == expected

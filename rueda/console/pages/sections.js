@@ -6,7 +6,7 @@
 //   columns        which keys to show, and in what order; by default all
 //   actions        commands, each a button that opens its form
 //   rowActions     the same on each row, with the form filled from the row's keys
-//   kind           "third" or "two-thirds" of the page's width; by default all of it
+//   kind           "third", "half" or "two-thirds" of the page's width; by default all of it
 //   newestFirst    reverses the rows
 //   everySeconds   how often it is asked again; by default 2
 
@@ -58,6 +58,10 @@ const REPORTED = {
   values: { limit: 200 },
 };
 
+const SPECIAL_CUPOS = { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] };
+
+const AT_CLOSE = { title: "At-close orders", query: "at-close", values: { limit: 200 } };
+
 const EXPOSURE = {
   title: "Exposure and collateral by counterparty, ARS",
   query: "exposure",
@@ -72,7 +76,7 @@ export const MARKET = [
     kind: "half",
     actions: ["enter-at-close", "register-at-close"],
   },
-  { title: "At-close orders", query: "at-close", values: { limit: 200 }, kind: "half" },
+  { ...AT_CLOSE, kind: "half" },
   REPORTED,
   {
     title: "Equities, COP",
@@ -127,7 +131,7 @@ export const RISK = [
     rowActions: ["deliver", "pay-delivery", "fail-delivery"],
     everySeconds: 5,
   },
-  { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
+  SPECIAL_CUPOS,
   { ...EXPOSURE, actions: ["add-agreement"] },
   { title: "Bilateral payments, ARS", query: "payments", rowActions: ["pay"], everySeconds: 5 },
   {
@@ -158,14 +162,9 @@ export const AGENT = [
     rowActions: ["cancel"],
     everySeconds: 1,
   },
-  {
-    title: "At-close orders",
-    query: "at-close",
-    values: { limit: 200 },
-    actions: ["enter-at-close"],
-  },
+  { ...AT_CLOSE, actions: ["enter-at-close"] },
   REPORTED,
-  { title: "Special cupos", query: "special-cupos", rowActions: ["end-cupo"] },
+  SPECIAL_CUPOS,
   EQUITY_MEMBERS,
   {
     title: "Equities accounts, COP",

@@ -7,7 +7,15 @@ export async function signInPage(cause, signIn) {
     (answer) => answer.json(),
     () => false,
   );
-  const token = el("input", { id: "token", type: "password", required: true, autocomplete: "off" });
+  const token = el("input", {
+    id: "token",
+    type: "password",
+    required: true,
+    autocomplete: "off",
+    // No header can carry a pasted curly quote, so the market would seem never to answer.
+    pattern: "[ -~]+",
+    title: "The token alone, with no quotes",
+  });
   const submit = (event) => {
     event.preventDefault();
     signIn(token.value.trim());

@@ -46,10 +46,9 @@ function input(field, about, given) {
   if (isCheckbox(field)) {
     return el("input", { ...about, type: "checkbox", checked: Boolean(given ?? usual) });
   }
-  const choices = field.type === "boolean" ? ["yes", "no"] : field.enum;
-  if (choices) {
+  if (field.enum) {
     const option = (each) => el("option", { selected: each === (given ?? usual) }, each);
-    return el("select", { ...about, required }, el("option", {}), choices.map(option));
+    return el("select", { ...about, required }, el("option", {}), field.enum.map(option));
   }
   if (isJson(field)) return el("textarea", { ...about, required, rows: 2 });
   const type = isSecret(field) ? "password" : "text";
@@ -91,14 +90,12 @@ function parsed(field, value) {
       throw new Error(`${field.name}: ${error.message}`);
     }
   }
-  if (field.type === "boolean") return value === "yes";
   if (field.type === "array") return value.split(",").map((each) => each.trim());
   return field.type === "integer" && /^-?\d{1,15}$/.test(value) ? Number(value) : value;
 }
 
-/** A flag that may be left as it is needs three choices, and so a list. */
 function isCheckbox(field) {
-  return field.type === "boolean" && typeof field.default === "boolean";
+  return field.type === "boolean";
 }
 
 function isJson(field) {

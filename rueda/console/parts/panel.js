@@ -4,7 +4,7 @@ import { actionButton } from "./action.js";
 import { query } from "../api.js";
 import { el, update } from "../dom.js";
 import { Feed } from "../feed.js";
-import { anything, table } from "./table.js";
+import { anything, keysOf, table } from "./table.js";
 
 /** `draw(data)` gives the body, or null to hide the panel. `kind` is its classes in the grid. */
 export function panel({ title, kind = "", tools, load, draw, everySeconds }) {
@@ -34,7 +34,7 @@ export function section(entry, context = {}) {
   const draw = (data) => {
     if (!Array.isArray(data)) return anything(data);
     if (!data.length && !empty) return null;
-    const keys = [...new Set(data.flatMap(Object.keys))].filter((key) => !(key in context));
+    const keys = keysOf(data).filter((key) => !(key in context));
     const more = rowActions.length ? [{ title: "Actions", kind: "actions", cell: buttons }] : [];
     const columns = [...(entry.columns ?? keys), ...more];
     return table(newestFirst ? data.toReversed() : data, { columns, empty });

@@ -32,7 +32,7 @@ export function agentLink(name) {
 export function table(rows, { columns, empty = "None", attributes } = {}) {
   if (!rows.length) return el("p.empty", {}, empty);
   const shown = rows.slice(0, MAX_ROWS);
-  const keys = columns ?? [...new Set(shown.flatMap(Object.keys))];
+  const keys = columns ?? keysOf(shown);
   const all = keys.map((each) => completed(typeof each === "string" ? { key: each } : each, shown));
   const heads = all.map((each) => el("th", { scope: "col", class: each.kind }, each.title));
   const cells = (row) => all.map((each) => el("td", { class: each.kind }, each.cell(row)));
@@ -48,6 +48,10 @@ export function table(rows, { columns, empty = "None", attributes } = {}) {
       shown.map((row) => el("tr", attributes?.(row), cells(row))),
     ),
   );
+}
+
+export function keysOf(rows) {
+  return [...new Set(rows.flatMap(Object.keys))];
 }
 
 export function facts(data) {
