@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import re
 import subprocess
 import sys
 from datetime import UTC, datetime, timedelta
@@ -11,6 +12,8 @@ import pytest
 
 from market.errors import RuedaError
 from rueda.api.caller import Caller
+from rueda.api.catalogue import VERBS
+from support.manual import ROOT
 from support.markets import EmbeddedMarket, http_get
 
 SYMBOL = "DLR/MAR26"
@@ -182,6 +185,29 @@ async def test_a_long_answer_comes_whole_from_memory_and_from_the_history(market
 
 
 @pytest.mark.slow
+async def test_the_manual_gives_the_keys_of_the_answers(market):
+    async with market.client("ALFA") as alfa, market.client("BETA") as beta:
+        await alfa.sell(SYMBOL, 10, "1400")
+        await beta.buy(SYMBOL, 11, "1400", time_in_force="gtc")
+        await beta.next_fill()
+    market.command("fixing", name="A3500", date="2026-03-02", value="1400")
+    market.command("set-price", symbol=SYMBOL, price="1410")
+    market.command("open")
+    market.command("default", agent="ALFA", to="GAMMA")
+    values = {"agent": "BETA", "name": "A3500", "date": "2026-03-02"}
+
+    section = (ROOT / "docs/api.md").read_text().partition("## Answers")[2].partition("##")[0]
+    rows = re.findall(r"^\| (`.*) \| (.*) \|$", section, re.M)
+    documented = {verb: keys for verbs, keys in rows for verb in re.findall(r"\w+", verbs)}
+    assert "statement" in documented
+    for verb, keys in documented.items():
+        needed = [name for name, field in VERBS[verb].model_fields.items() if field.is_required()]
+        needed += ["date"] * (verb == "boletos")
+        answer = market.query(verb, **{name: values[name] for name in needed})
+        row = answer if verb in ("status", "agent", "statement") else answer[0]
+        assert set(row) == set(re.findall(r"\w+", keys)), verb
+
+
 def test_the_description_is_valid_and_schemathesis_finds_nothing(market, tmp_path):
     url = f"{market.url}/openapi.json"
     openapi_spec_validator.validate(json.loads(http_get(url)[1]))
