@@ -6,7 +6,7 @@ writer's next number, so all readers agree on what the log says.
 
 from journal.batch import Batch
 from journal.roles import State
-from market.records import Record
+from market.records import INTEREST, Record
 
 
 class Writer:
@@ -70,6 +70,13 @@ class Outbox:
             return None
         self._sent = len(self.records)
         return Batch(self.log, self.writer, self.claim, self.first + sent, self.records[sent:])
+
+    def is_urgent(self) -> bool:
+        """Whether anything is unsent but open interest, which can wait for the next write."""
+        for at in range(self._sent, len(self.records)):  # noqa: SIM110 (a generator is slow here)
+            if self.records[at][0] != INTEREST:
+                return True
+        return False
 
     def confirm(self, count: int) -> None:
         del self.records[:count]

@@ -42,10 +42,11 @@ class DeposedError(RuedaError):
 class Part:
     """`offsets` says, for each file or topic, where the entries that it has not read begin."""
 
-    def __init__(self, name: str, outbox: Outbox, logs: list[str]) -> None:
+    def __init__(self, name: str, source: str, outbox: Outbox) -> None:
         self.name = name
+        self.source = source
         self.outbox = outbox
-        self.logs = logs
+        self.logs = sorted({source, outbox.log})  # it reads back what it writes
         self.offsets: dict[str, int] = {}
         self.cursor = Cursor()
         self.may_write = False
@@ -96,9 +97,8 @@ class CorePart(Part):
     def __init__(
         self, name: str, core: Core, source: str, sink: str, clock_ns: Callable[[], int]
     ) -> None:
-        super().__init__(name, Outbox(sink, name), [source, sink])
+        super().__init__(name, source, Outbox(sink, name))
         self.core = core
-        self.source = source
         self.latency = Histogram()
         self.skips: frozenset[int] = frozenset()
         self.recorded: list[Record] = []  # read back, and not yet recomputed
@@ -196,7 +196,7 @@ class EdgePart(Part):
     def __init__(
         self, name: str, writer: str, edge: Edge, nonce: int, clock_s: Callable[[], float]
     ) -> None:
-        super().__init__(name, Outbox(FLOOR, writer), [FLOOR])
+        super().__init__(name, FLOOR, Outbox(FLOOR, writer))
         self.edge = edge
         self.wants_tick = False
         self._nonce = nonce % (1 << _NONCE_BITS)

@@ -30,11 +30,11 @@ class Writer:
         self._node = node
         self._producer: AIOKafkaProducer | None = None
 
-    async def send_unsent(self) -> bool:
-        """Write what the node has, and wait for `acks=all`. False when there was nothing."""
+    async def send_unsent(self) -> None:
+        """Write what the node has, and wait for `acks=all`."""
         batches = self._node.unsent()
         if not batches:
-            return False
+            return
         self.is_sending = True
         try:
             async with asyncio.timeout(DEADLINE_S):
@@ -54,7 +54,6 @@ class Writer:
                 await asyncio.sleep(_LINGER_S)
         finally:
             self.is_sending = False
-        return True
 
     async def close(self) -> None:
         producer, self._producer = self._producer, None

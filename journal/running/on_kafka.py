@@ -53,7 +53,7 @@ class KafkaRunner(Runner):
             if reader in self._recovering and reader.has_caught_up():
                 self._recovering.remove(reader)
                 self.node.caught_up(reader.log)
-            if not self.node.is_drained():
+            if any(part.outbox.is_urgent() for part in self.node.parts):
                 self.wake()
             if self.node.is_ahead_on(reader.log):
                 await asyncio.sleep(0.01)
@@ -64,14 +64,14 @@ class KafkaRunner(Runner):
         while True:
             await self._has_output.wait()
             self._has_output.clear()
-            while await self._writer.send_unsent():
-                pass
+            await self._writer.send_unsent()
 
     async def _watch(self) -> None:
         checked_s = time.monotonic()
         while True:
             await asyncio.sleep(HOUSEKEEPING_S)
             self._keep_house()
+            self.wake()  # for what could wait, and what must be sent again
             if time.monotonic() - checked_s < _STALL_S:
                 continue
             checked_s = time.monotonic()
@@ -80,7 +80,6 @@ class KafkaRunner(Runner):
             elif not self._writer.is_sending:
                 for part in self.node.parts:
                     part.outbox.rewind_if_stalled()
-                self.wake()
 
     def _lag(self) -> dict[str, int]:
         return {reader.log: reader.lag() for reader in self._readers}

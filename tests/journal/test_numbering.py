@@ -4,6 +4,7 @@ import pytest
 
 from journal.batch import FLOOR, Batch
 from journal.numbering import Cursor, Outbox
+from market.records import BARRIER, INTEREST
 
 
 def batch(first, count, claim=0, writer="w"):
@@ -46,3 +47,13 @@ def test_each_record_counts_once_over_a_network_that_drops_repeats_and_reorders(
             outbox.rewind_if_stalled()
     assert admitted == [[number] for number in range(200)]
     assert outbox.records == []
+
+
+def test_open_interest_waits_for_a_record_that_cannot():
+    outbox = Outbox(FLOOR, "w")
+    outbox.records.append([INTEREST, "DLR/MAR26", 3])
+    assert not outbox.is_urgent()
+    outbox.records.append([BARRIER, 1, False])
+    assert outbox.is_urgent()
+    assert len(outbox.unsent().records) == 2
+    assert not outbox.is_urgent()

@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import Final
 
 import uvloop
-from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import KafkaError
 
 from journal.batch import FLOOR, ORDERS, Batch, decode, encode
 from journal.kafka.cluster import DEADLINE_S, Cluster, stop_client
+from journal.kafka.fetcher import Fetcher
 from journal.numbering import Cursor
 from market.config import KafkaSettings, sandbox_folder
 from market.errors import RuedaError
@@ -102,22 +102,16 @@ class KafkaTarget:
             await stop_client(producer)
 
     async def _read(self) -> None:
-        consumer = AIOKafkaConsumer(
-            **self._cluster.options, enable_auto_commit=False, fetch_max_wait_ms=250
-        )
+        fetcher, offset = Fetcher(self._cluster, FLOOR), 0
         try:
-            async with asyncio.timeout(DEADLINE_S):
-                await consumer.start()
-            partition = TopicPartition(self._cluster.topics[FLOOR], 0)
-            consumer.assign([partition])
-            consumer.seek(partition, 0)
-            async for message in consumer:
-                now_ns = time.perf_counter_ns()
-                for batch in decode(message.value, f"offset {message.offset} of floor").batches:
-                    count_events(self._floor.admit(batch), self._tally, now_ns)
-                self._wake()
+            while True:
+                for message in await fetcher.fetch(offset):
+                    now_ns, offset = time.perf_counter_ns(), message.offset + 1
+                    for batch in decode(message.value, f"offset {message.offset} of floor").batches:
+                        count_events(self._floor.admit(batch), self._tally, now_ns)
+                    self._wake()
         finally:
-            await stop_client(consumer)
+            await fetcher.close()
 
 
 @contextlib.contextmanager
