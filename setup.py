@@ -17,7 +17,7 @@ from setuptools import Extension, find_packages, setup
 PACKAGES = ["clearing", "gateway", "journal", "market", "matcher", "rueda"]
 
 COMPILED = {
-    "market": "records units",
+    "market": "records tables units",
     "journal": "batch disk embedded frames metrics node numbering parts segments",
     "gateway": "core blotter figures members",
     "gateway/fix": "wire message reader validation session outbox store connection",

@@ -11,6 +11,7 @@ from clearing.reported import confirmation
 from clearing.snapshot import restore_house, snapshot_of
 from clearing.spreads.fills import spread_traded
 from clearing.state.house import House, Paper
+from clearing.state.members import Session
 from clearing.trading import entry, events, inquiries, quotes
 from clearing.trading.checks import Refusal, check_session, unknown_session
 from journal.roles import State
@@ -104,10 +105,6 @@ def _follow_matcher(house: House, kind: int, event: Record) -> None:
 def _answer_request(house: House, kind: int, request: Record) -> None:
     session = house.sessions.get(request[records.SESSION_AT])
     original: Record = request[7] if kind == records.DECLINED else request
-    order_id = 0
-    if session is not None and (original[0] == records.CANCEL or original[0] == records.REPLACE):
-        order_id = entry.resolve(house, session, original[-2], original[-1] or 0)
-
     refusal: Refusal | None
     if kind == records.DECLINED:
         refusal = Refusal(request[5], request[6])
@@ -124,9 +121,9 @@ def _answer_request(house: House, kind: int, request: Record) -> None:
         else:
             refusal = entry.enter(house, session, request)
     elif kind == records.CANCEL:
-        refusal = entry.cancel(house, session, request, order_id)
+        refusal = entry.cancel(house, session, request, _order_named(house, session, request))
     elif kind == records.REPLACE:
-        refusal = entry.replace(house, session, request, order_id)
+        refusal = entry.replace(house, session, request, _order_named(house, session, request))
     elif kind == records.EXERCISE:
         refusal = exercise.take_request(house, session, request)
     elif kind == records.REPORT:
@@ -136,4 +133,13 @@ def _answer_request(house: House, kind: int, request: Record) -> None:
     else:
         refusal = quotes.cancel_orders(house, session, request)
     if refusal is not None:
+        order_id = 0 if session is None else _order_named(house, session, original)
         house.out.append([records.REFUSED, refusal.code, refusal.text, order_id, original])
+
+
+def _order_named(house: House, session: Session, request: Record) -> int:
+    """The order that a request would change, or whose ClOrdID it repeats; else 0."""
+    kind: int = request[0]
+    if kind == records.CANCEL or kind == records.REPLACE:
+        return entry.resolve(house, session, request[-2], request[-1] or 0)
+    return session.client_ids.get(request[records.CLIENT_ID_AT]) if kind == records.NEW else 0

@@ -20,6 +20,7 @@ from clearing.state.series import Series
 from clearing.trading import entry
 from journal.roles import State
 from market.errors import RuedaError
+from market.tables import IdsByName
 
 VERSION: Final = 1
 
@@ -79,7 +80,7 @@ def snapshot_of(house: House) -> State:
         "agents": {name: _agent_state(agent) for name, agent in house.agents.items()},
         "accounts": {name: _account_state(account) for name, account in house.accounts.items()},
         "sessions": {
-            name: {**_fields(session, _SESSION), "client_ids": dict(session.client_ids)}
+            name: {**_fields(session, _SESSION), "client_ids": session.client_ids.plain()}
             for name, session in house.sessions.items()
         },
         "orders": [_order_row(order) for order in house.orders.values()],
@@ -199,7 +200,7 @@ def _restore_members(house: House, state: State) -> None:
     for name, saved in state["sessions"].items():
         session = house.sessions[name] = Session(name, house.agents[saved["settings"]["agent"]])
         _fill(session, _SESSION, saved)
-        session.client_ids = dict(saved["client_ids"])
+        session.client_ids = IdsByName(saved["client_ids"])
 
 
 def _restore_order(house: House, row: list[Any]) -> None:

@@ -6,6 +6,7 @@ from gateway.figures import write_date
 from gateway.members import Agent, Member, Roster
 from journal.roles import State
 from market.records import BUY, QUOTE_ENTRY
+from market.tables import ById
 
 # OrdStatus (39)
 NEW: Final = "0"
@@ -95,7 +96,7 @@ class Blotter:
         self.date = ""
         self.trade_date = ""  # the same, as FIX writes it
         self.seconds = 0  # floor's clock
-        self.orders: dict[int, Order] = {}
+        self.orders: ById[Order] = ById()
         self.trades: list[Trade] = []
         self._roster = roster
         self._by_agent: dict[str, list[Order]] = {}
@@ -128,8 +129,8 @@ class Blotter:
 
     def begin_day(self, date: str) -> None:
         still_open = [order for order in self.orders.values() if order.is_open()]
-        self.date, self.orders, self.trades, self._by_agent, self._names = date, {}, [], {}, {}
-        self.trade_date = write_date(date)
+        self.date, self.trade_date = date, write_date(date)
+        self.orders, self.trades, self._by_agent, self._names = ById(), [], {}, {}
         for order in still_open:
             self.add(order)
 

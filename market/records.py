@@ -239,7 +239,8 @@ _layout(POSTED, "POSTED symbol side price sizes")
 FIRST_ANNOUNCEMENT: Final = 80
 
 # `text` gives the figures, and does not repeat `code`. `order_id` is 0 unless the request names an
-# order of that agent's. The matcher writes this too, for a cancel or replace that comes too late.
+# order of that agent's, or repeats its ClOrdID. The matcher writes this too, for a cancel or
+# replace that comes too late.
 REFUSED: Final = 80
 _layout(REFUSED, "REFUSED code text order_id request")
 

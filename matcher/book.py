@@ -15,6 +15,7 @@ from typing import Any, Final
 
 from market import codes
 from market.records import BUY, CANCELED, LEVEL, POSTED, PRICED, SELL, TRADE, TRIGGERED, Record
+from market.tables import ById
 from matcher.ladder import HIGHEST_FIRST, LOWEST_FIRST, Ladder
 from matcher.order import IMMEDIATE, POST_ONLY, TAKES_PRICE, WAITING, WHOLE, Level, Order
 
@@ -26,7 +27,7 @@ class Pit:
 
     def __init__(self) -> None:
         self.events: list[Record] = []
-        self.orders: dict[int, Order] = {}  # those that rest or wait
+        self.orders: ById[Order] = ById()  # those that rest or wait
         self.last_trade_id = 0
         self.agents: dict[str, str] = {}  # by account, of those that use a bilateral book
 

@@ -20,7 +20,7 @@ def take_request(house: House, session: Session, request: Record) -> Refusal | N
     client_id = request[CLIENT_ID_AT]
     refusal = check_client_id(session, client_id) or enter(house, session.agent, request)
     if refusal is None:
-        session.client_ids[client_id] = house.last_order_id
+        session.client_ids.put(client_id, house.last_order_id)
     return refusal
 
 

@@ -22,8 +22,8 @@ def enter(house: House, arguments: Row) -> Row:
     side = records.BUY if arguments["side"] == "buy" else records.SELL
     order = [account.name, arguments["symbol"], side, arguments["quantity"], None]
     raise_if(orders.enter(house, agent, [*opening, *order, records.AT_THE_CLOSE, orders.TERMS]))
-    if session is not None:
-        session.client_ids.setdefault(client_id, house.last_order_id)
+    if session is not None and not session.client_ids.get(client_id):
+        session.client_ids.put(client_id, house.last_order_id)
     return describe(house.off_screen.at_close[str(house.last_order_id)])
 
 

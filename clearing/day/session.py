@@ -17,6 +17,7 @@ from clearing.state.house import House
 from clearing.state.members import Agent
 from clearing.trading.reserves import withdraw_all
 from market import codes, records
+from market.tables import IdsByName
 
 
 def phase_of(house: House) -> str:
@@ -62,11 +63,10 @@ def _forget_yesterday(house: House) -> None:
     }
     for session in house.sessions.values():
         session.quote_sides = 0
-        session.client_ids = {
-            client_id: order_id
-            for client_id, order_id in session.client_ids.items()
-            if order_id in house.earlier_owners
-        }
+        used = session.client_ids.plain().items()
+        session.client_ids = IdsByName(
+            {name: order_id for name, order_id in used if order_id in house.earlier_owners}
+        )
     for account in house.accounts.values():
         account.portfolio = None
         account.holdings = {

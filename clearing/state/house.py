@@ -12,6 +12,7 @@ from clearing.state.series import Series
 from market.calendar import Calendar, LocalTime
 from market.errors import RuedaError
 from market.records import BARRIER, NOTICE, Record
+from market.tables import ById
 from market.units import money_text
 
 Paper = tuple[int, str, str, str, dict[str, Any]]
@@ -44,7 +45,7 @@ class House:
         self.options = Options()
         self.off_screen = OffScreen()
 
-        self.orders: dict[int, Order] = {}
+        self.orders: ById[Order] = ById()
         self.last_order_id = 0
         self.owners: list[str] = []  # the agent of each of today's orders, up to the last
         self.earlier_owners: dict[int, str] = {}  # and of those that were open when today began

@@ -11,6 +11,7 @@ from clearing.state.portfolio import Portfolio
 from clearing.state.series import Series
 from clearing.state.signed_holding import SignedHolding
 from clearing.state.spread_holding import SpreadHolding
+from market.tables import IdsByName
 
 
 class Agent:
@@ -134,7 +135,7 @@ class Session:
         self.agent = agent
         self.settings: dict[str, Any] = {}  # as last announced
         self.may_trade = False
-        self.client_ids: dict[str, int] = {}  # today's, and those of open orders
+        self.client_ids = IdsByName({})  # today's, and those of open orders
         self.quote_sides = 0  # placed today
         self.tied_orders: dict[int, None] = {}  # the ids of those that its logout cancels
 

@@ -48,7 +48,7 @@ def check_session(session: Session) -> Refusal | None:
 
 
 def check_client_id(session: Session, client_id: str) -> Refusal | None:
-    if client_id in session.client_ids:
+    if session.client_ids.get(client_id) != 0:
         return Refusal(codes.DUPLICATE_CLORDID, f"ClOrdID {client_id} is already in use")
     return None
 
@@ -62,7 +62,7 @@ def check_admission(house: House, session: Session, series: Series) -> Refusal |
         refusal = _check_hours(house, agent.name, series)
         if refusal is not None:
             return refusal
-    if len(session.client_ids) >= MAX_CLIENT_IDS:
+    if session.client_ids.count >= MAX_CLIENT_IDS:
         return Refusal(
             codes.TOO_MANY_ORDERS, f"a session may use {MAX_CLIENT_IDS:,} ClOrdIDs a day"
         )

@@ -88,7 +88,7 @@ def enter(house: House, session: Session, request: Record) -> Refusal | None:
     if terms is not None and terms.get(records.CANCEL_ON_DISCONNECT):
         order.tied_to = session
     register(house, order, quantity, held_price)
-    session.client_ids[client_id] = order.id
+    session.client_ids.put(client_id, order.id)
     if buying:
         follow_bids(house, series)
     house.out.append([PLACE, order.id, agent.name, limit, request])
@@ -158,7 +158,7 @@ def resolve(house: House, session: Session, original_id: str | None, order_id: i
     """The id of the agent's order that a request names, open or done, else 0."""
     if order_id != 0:
         return order_id if house.owner_of(order_id) == session.agent.name else 0
-    return 0 if original_id is None else session.client_ids.get(original_id, 0)
+    return 0 if original_id is None else session.client_ids.get(original_id)
 
 
 def _not_open(house: House, order_id: int) -> Refusal:
@@ -178,7 +178,7 @@ def cancel(house: House, session: Session, request: Record, order_id: int) -> Re
     if refusal is not None:
         return refusal
     if not order.leaving:  # or repeated cancels could fill the memory, past any limit
-        session.client_ids[client_id] = order_id
+        session.client_ids.put(client_id, order_id)
     withdraw(house, order, codes.REQUESTED, request)
     return None
 
@@ -208,7 +208,7 @@ def replace(house: House, session: Session, request: Record, order_id: int) -> R
         order.amendments = []
     order.amendments.append(Amendment(limit, quantity, request))
     order.hold(held, held_price)
-    session.client_ids[client_id] = order_id
+    session.client_ids.put(client_id, order_id)
     if order.buying:
         follow_bids(house, series)
     house.out.append([AMEND, order_id, limit, request])

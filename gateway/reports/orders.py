@@ -50,14 +50,14 @@ def is_selected(order: Order, selection: dict[str, Any]) -> bool:
     )
 
 
-def refuse_order(answer: Answer, code: str, text: str, _order_id: int) -> None:
+def refuse_order(answer: Answer, code: str, text: str, order_id: int) -> None:
     request = answer.request
     if code == codes.DUPLICATE_CLORDID and answer.echo.get("resent"):
         # The agent is unsure that it arrived. A rejection would tell it that it had not.
-        for order in reversed(answer.blotter.orders_of(answer.member.agent)):
-            if order.client_id == answer.client_id:
-                _status(answer, order, f"58={code}{SOH}", 1)
-                return
+        order = answer.blotter.orders.get(order_id)
+        if order is not None and order.client_id == answer.client_id:
+            _status(answer, order, f"58={code}{SOH}", 1)
+            return
     if not answer.sent:
         terms = request[TERMS_AT] or {}
         answer.sent = {

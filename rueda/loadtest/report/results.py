@@ -117,6 +117,8 @@ class Report:
         if self.repeated:
             failures.append(f"{self.repeated:,} answers were repeats")
         headline = self.headline()
+        if not self.measurements:
+            return [*failures, "nothing was measured"]
         if headline is None:
             return [*failures, f"no rate held a p99 of {self.sweep_p99_ms:g} ms"]
         if 100 * headline.refusals.total() > thresholds.max_refused_percent * headline.requests:

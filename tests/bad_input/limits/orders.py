@@ -45,10 +45,10 @@ def _(most):
     assert codes == [None] * most + ["TOO_MANY_ORDERS"]
 
 
-@limit("ClOrdIDs of a session in a day", "clearing.trading.checks:MAX_CLIENT_IDS", is_long=True)
+@limit("ClOrdIDs of a session in a day", "clearing.trading.checks:MAX_CLIENT_IDS")
 def _(most):
     floor = Floor()
-    floor.house.sessions["ALFA"].client_ids = dict.fromkeys(range(most - 1), 0)
+    floor.house.sessions["ALFA"].client_ids.count = most - 1
     order = floor.buy("ALFA", 1, 1400)
     assert floor.buy("ALFA", 1, 1400)["code"] == "TOO_MANY_ORDERS"
     assert floor.cancel("ALFA", order["order_id"])[0]["kind"] == "CANCELED"

@@ -53,7 +53,7 @@ def test_a_corporate_event_moves_no_money(event, quantity, size, ex_price, after
         step()
         floor.restart()
     assert [each["reason"] for each in floor.since(0, "CANCELED")] != []
-    assert (floor.house.orders, mtm(floor, "ALFA")) == ({}, "0.00")
+    assert (floor.house.orders.values(), mtm(floor, "ALFA")) == ([], "0.00")
     floor.do("open")
     assert floor.do("positions", agent="BETA")[0]["quantity"] == -quantity
     floor.close_at(ex_price + 1, SHARE)

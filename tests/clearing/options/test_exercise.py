@@ -111,7 +111,7 @@ def test_at_expiry_only_options_with_intrinsic_value_at_the_fixing_are_exercised
     assert mtm(floor, "ALFA") == -40_000 + 33 + 67
     exercised = [row["symbol"] for row in floor.do("assignments", agent="ALFA")]
     assert exercised == [f"{MARCH} 1408.48 C", f"{MARCH} 1408.49 P"]
-    assert (positions(floor), floor.house.orders) == ({}, {})
+    assert (positions(floor), floor.house.orders.values()) == ({}, [])
     assert not any(symbol.startswith(MARCH) for symbol in floor.house.series)
     assert floor.do("agent", agent="ALFA")["worst_case_pan"] == "0.00"
 
@@ -145,7 +145,7 @@ def test_a_warrants_payment_lowers_every_strike():
         ("ALFA", f"{WARRANT} 8.75 C"): 3,
         ("ALFA", f"{WARRANT} 10 C"): -5,
     }
-    assert (mtm(floor, "ALFA"), floor.house.orders) == (200, {})
+    assert (mtm(floor, "ALFA"), floor.house.orders.values()) == (200, [])
 
 
 def test_a_payment_on_the_last_day_counts_towards_intrinsic_value():
