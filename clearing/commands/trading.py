@@ -1,54 +1,14 @@
-"""The operator's hand in trading: halts, cancels and trades made in error."""
+"""The operator's hand in trading: cancels, and trades made in error."""
 
-from clearing.bilateral.trading.allowance import uncross
 from clearing.bilateral.trading.deals import stands_whole
-from clearing.day import listing
 from clearing.day.booking import find_trade, undo_trade
-from clearing.day.session import announce_phase
 from clearing.risk.status import IN_DEFAULT
-from clearing.spreads.terms import legs_halted
 from clearing.state.amounts import quoted
 from clearing.state.house import House
 from clearing.state.plain import Row
-from clearing.state.series import Series
 from clearing.trading.reserves import withdraw_all
 from market import codes
 from market.errors import RuedaError
-
-
-def _series_of(house: House, name: str) -> list[Series]:
-    """One series, with any options and spreads on it, or all of a product's."""
-    named = [each for each in house.series.values() if name in (each.product, *_futures_of(each))]
-    return named or [house.series_named(name)]
-
-
-def _futures_of(series: Series) -> list[str]:
-    legs = series.legs
-    return [series.maturity] if legs is None else [legs.near.symbol, legs.far.symbol]
-
-
-def _set_halt(house: House, symbol: str | None, why: str) -> None:
-    if symbol is None:
-        house.day.halt = why
-        announce_phase(house)
-        return
-    listed = _series_of(house, symbol)
-    if not why and (underlying := listed[0].terms["underlying"]) in house.contracts.halted:
-        raise RuedaError(f"{underlying} is halted in its spot market: see `resume-underlying`")
-    for series in listed:
-        series.halted = bool(why) or legs_halted(series)
-        listing.announce(house, series)
-
-
-def halt(house: House, arguments: Row) -> None:
-    _set_halt(house, arguments["symbol"], arguments["reason"] or "by the operator")
-    house.raise_barrier()
-
-
-def resume(house: House, arguments: Row) -> None:
-    _set_halt(house, arguments["symbol"], "")
-    if house.bilateral.postings.symbols():
-        uncross(house)
 
 
 def cancel(house: House, arguments: Row) -> Row:

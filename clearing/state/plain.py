@@ -84,6 +84,8 @@ class Contracts:
     """By fixing: the pesos for one dollar that the last settlement took, as a price."""
     halted: list[str] = field(default_factory=list)
     """The underlyings that are halted in their spot market."""
+    also_halted: dict[str, list[str]] = field(default_factory=dict)
+    """By each of those: the series that the operator has halted too, which stay so after it."""
     adjustments: dict[str, Row] = field(default_factory=dict)
     """By underlying, for today's close: {kind, cash, ratio}."""
     deliveries: dict[str, Row] = field(default_factory=dict)

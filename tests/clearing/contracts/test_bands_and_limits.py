@@ -111,3 +111,18 @@ def test_the_halt_of_an_option_that_nobody_holds_lasts_overnight():
     floor.do("halt", symbol=option)
     floor.do("open")
     assert floor.buy("ALFA", 1, "1", option)["code"] == "HALTED"
+
+
+def test_the_operators_halt_outlasts_that_of_the_share():
+    floor = Floor()
+    floor.do("halt", symbol="GGAL/MAR26")
+    for _ in range(2):
+        floor.do("halt-underlying", underlying="GGAL")
+    floor.do("halt", symbol="GGAL/ABR26")
+    floor.restart()
+    floor.do("resume-underlying", underlying="GGAL")
+    for symbol in ("GGAL/MAR26", "GGAL/ABR26", "GGAL/MAR26/MAY26"):
+        assert floor.buy("ALFA", 1, "7000", symbol)["code"] == "HALTED"
+    assert floor.buy("ALFA", 1, "7000", "GGAL/MAY26")["kind"] == "ACCEPTED"
+    floor.do("resume", symbol="GGAL/MAR26")
+    assert floor.buy("ALFA", 1, "7000", "GGAL/MAR26")["kind"] == "ACCEPTED"
