@@ -22,7 +22,7 @@ PARTS: Final = 300  # of a centavo, in which thirds and percents are whole
 # A line is what one holding adds to each of these tests, at its worst fill.
 _CALM: Final = 16  # after the scenarios: no move at all, so that scan risk is never negative
 _MINIMUM: Final = 17
-_TESTS: Final = 19
+_TESTS: Final = 19  # the last is the premiums alone
 _IF_LONG: Final = _TESTS  # the tests again, with its maturity charged for being long
 _IF_SHORT: Final = 2 * _TESTS
 _LENGTH: Final = 3 * _TESTS

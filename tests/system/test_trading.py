@@ -1,5 +1,6 @@
 """Agents trade over FIX, on the embedded log and as three processes on Kafka."""
 
+import asyncio
 from decimal import Decimal
 
 import pytest
@@ -136,3 +137,14 @@ async def test_a_restart_keeps_orders_positions_and_sequence_numbers(any_market,
     async with market.client("ALFA", numbers=SequenceNumbers()) as fresh:
         assert (await fresh.buy(MARCH, 1, "1390"))[34] == "2"
     assert "agrees" in market.verify()
+
+
+async def test_open_interest_is_published_though_nothing_follows_the_trade(any_market):
+    async with any_market.client("ALFA") as alfa, any_market.client("BETA") as beta:
+        book = await beta.subscribe(MARCH)
+        await alfa.sell(MARCH, 4, "1400")
+        await beta.buy(MARCH, 4, "1400")
+        async with asyncio.timeout(60):
+            while not book.open_interest:
+                await beta.receive()
+        assert book.open_interest == 4
