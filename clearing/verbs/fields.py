@@ -11,6 +11,7 @@ from market.units import MAX_PRICE, MAX_QUANTITY, PRICE_DECIMALS, PRICE_SCALE
 from market.values import AS_TEXT, Name, shaped
 
 _LARGEST_PRICE: Final = MAX_PRICE // PRICE_SCALE
+_THOUSANDS: Final = r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"  # as Argentina and Colombia write them
 
 
 def _plain_number(value: Any) -> Any:
@@ -22,6 +23,14 @@ def _plain_number(value: Any) -> Any:
     ):
         raise ValueError("must be a number such as 1400.50, with no separator for thousands")
     return str(value)
+
+
+def _plain_amount(value: Any) -> Any:
+    text = _plain_number(value)
+    if re.match(_THOUSANDS, text):
+        whole = text.replace(".", "")
+        raise ValueError(f"is ambiguous: write {whole} for thousands, or at most two decimals")
+    return text
 
 
 def _iso_date(value: Any) -> Any:
@@ -68,9 +77,9 @@ Day = Annotated[
 Amount = Annotated[
     Decimal,
     Field(gt=0, le=10**16, decimal_places=2),
-    _PLAIN,
+    BeforeValidator(_plain_amount),
     AS_TEXT,
-    _described(_positive(16), 2, 1, 10**16),
+    _described(f"(?!{_THOUSANDS}){_positive(16)}", 2, 1, 10**16),
 ]
 Price = Annotated[
     Decimal,
@@ -82,9 +91,9 @@ Price = Annotated[
 SignedAmount = Annotated[
     Decimal,
     Field(ge=-(10**16), le=10**16, decimal_places=2),
-    _PLAIN,
+    BeforeValidator(_plain_amount),
     AS_TEXT,
-    _described(r"[-+]?0{0,9}[0-9]{1,16}", 2, -(10**16), 10**16),
+    _described(rf"(?!{_THOUSANDS})[-+]?0{{0,9}}[0-9]{{1,16}}", 2, -(10**16), 10**16),
 ]
 SignedPrice = Annotated[
     Decimal,
