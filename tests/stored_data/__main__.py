@@ -89,10 +89,12 @@ async def futures(market):
     market.command("default", agent="GAMMA", to="OMEGA")
     pass_over_a_bad_record(market)
     next_day(market, "1405")
-    # It ends in a crash, with an order resting and a fill that its agent has not seen.
+    # It ends in a crash, with an order in the last snapshot and a fill that its agent has not seen.
     async with market.client("ALFA") as alfa:
         await alfa.buy(MARCH, 4, "1404", client_id="resting", time_in_force="gtc")
     (market.folder / "numbers.json").write_text(json.dumps(dataclasses.asdict(alfa.numbers)))
+    market.stop()
+    market.start()
     async with market.client("BETA") as beta:
         await beta.sell(MARCH, 1, "1404")
         await beta.next_fill()
