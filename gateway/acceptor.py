@@ -133,7 +133,10 @@ class Acceptor:
             self._listener = socket.create_server((host, self.port), family=family, backlog=1024)
         except OSError as error:
             cause = (error.strerror or str(error)).partition(" (")[0]
-            raise RuedaError(f"cannot listen for FIX on {host}:{self.port}: {cause}") from None
+            raise RuedaError(
+                f"cannot listen for FIX on {host}:{self.port}: {cause}; "
+                "choose another with --fix-port"
+            ) from None
         self._listener.setblocking(False)
         self.port = self._listener.getsockname()[1]
 

@@ -29,6 +29,9 @@ def config_files(folder: Path) -> list[Path]:
         raise RuedaError(
             f"{folder}: {error.strerror}; the configuration is a folder, which `rueda init` writes"
         ) from None
+    for path in paths:
+        if path.name.lower().endswith(".toml.txt"):  # as Notepad saves a new file
+            raise RuedaError(f"{path}: rename it to end in .toml, or move it out of the folder")
     return [path for path in paths if path.suffix.lower() == ".toml" and path.name[0] != "."]
 
 

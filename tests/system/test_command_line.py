@@ -47,6 +47,7 @@ def test_a_second_process_on_a_data_folder_and_a_wrong_token_are_refused(market)
     assert wrong.stderr == "rueda: the token is wrong, or has been revoked\n"
     assert "quantity" not in market.run_ops("agent", "NOBODY", check=False).stdout
     assert "amount" in market.run_ops("deposit", "ALFA", "-5", check=False).stderr
+    assert "write 250000 for" in market.run_ops("deposit", "ALFA", "250.000", check=False).stderr
     assert market.ops("agent", "ALFA")["status"] == "active"
     assert re.search(r"cupo +15,000,000", market.run_ops("agent", "ALFA").stdout)
 
@@ -57,7 +58,7 @@ def test_a_busy_port_is_named(new_market, flag):
         port = holder.getsockname()[1]
         line = run_failure(new_market(), flag, port)
     assert str(port) in line
-    assert "in use" in line
+    assert line.rstrip().endswith(f"in use; choose another with {flag}")
 
 
 def test_a_missing_folder_file_or_market_is_named(tmp_path):
@@ -94,6 +95,12 @@ def test_no_flag_is_cut_short_in_a_narrow_terminal():
 def test_a_mistake_in_the_configuration_names_its_file_and_key(new_market):
     market = new_market().edit("agents.toml", "net_worth = 80_000_000", 'net_worth = "much"')
     assert re.search(r"agents\.toml.*agents\.ALFA\.net_worth.*", run_failure(market))
+
+
+def test_a_file_that_notepad_has_named_is_not_passed_over(new_market):
+    market = new_market()
+    (market.config / "agents.toml").rename(market.config / "agents.TOML.txt")
+    assert "agents.TOML.txt: rename it" in run_failure(market)
 
 
 def test_the_sandbox_s_credentials_are_not_offered_beyond_loopback(new_market):
