@@ -7,7 +7,6 @@ import ssl
 from collections.abc import AsyncIterator
 from typing import Any
 
-from aiokafka import AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
@@ -18,6 +17,7 @@ from market.config import KafkaSettings
 from market.errors import RuedaError
 
 MAX_MESSAGE_BYTES = 64 << 20
+REQUEST_TIMEOUT_MS = 5000
 DEADLINE_S = 10.0
 """aiokafka's start, send and stop can each hang while the broker is down."""
 
@@ -55,11 +55,6 @@ class Cluster:
         raise RuedaError(
             f"cannot reach Kafka at {self.address} ({cause}): check the address and the [kafka] "
             "settings, or start a local broker with `rueda broker`"
-        )
-
-    def new_producer(self) -> AIOKafkaProducer:
-        return AIOKafkaProducer(
-            **self.options, acks="all", enable_idempotence=True, max_request_size=MAX_MESSAGE_BYTES
         )
 
     async def delete_topics(self) -> None:
@@ -124,7 +119,7 @@ def _client_options(address: str, settings: KafkaSettings) -> dict[str, Any]:
     options: dict[str, Any] = {
         "bootstrap_servers": address,
         "security_protocol": settings.security_protocol,
-        "request_timeout_ms": 5000,
+        "request_timeout_ms": REQUEST_TIMEOUT_MS,
     }
     try:
         if settings.security_protocol.endswith("SSL"):
@@ -138,9 +133,3 @@ def _client_options(address: str, settings: KafkaSettings) -> dict[str, Any]:
     except (OSError, ssl.SSLError) as error:
         raise RuedaError(f"cannot load the files that [kafka] names: {error}") from None
     return options
-
-
-async def stop_client(client: Any) -> None:
-    with contextlib.suppress(TimeoutError, KafkaError):
-        async with asyncio.timeout(2):
-            await client.stop()

@@ -6,7 +6,7 @@ from aiokafka.errors import KafkaError, OffsetOutOfRangeError
 
 from journal.batch import RULES, Batch, Entry, decode
 from journal.kafka.cluster import Cluster
-from journal.kafka.fetcher import Fetcher, Message
+from journal.kafka.topic import Message, Topic
 from journal.node import Node
 from market.errors import RuedaError
 
@@ -26,28 +26,28 @@ class Reader:
         # that, so it takes the messages in bulk, and leaves other writers' unread.
         self._only_checks = all(part.source != log for part in self._parts)
         self._own_keys = [None, *(part.outbox.writer.encode() for part in self._parts)]
-        self._fetcher = Fetcher(cluster, log, in_bulk=self._only_checks)
+        self._topic = Topic(cluster, log)
 
     def has_caught_up(self) -> bool:
         return self._offset() >= self.end
 
     def lag(self) -> int:
         """Entries written, as far as is known, and not yet read."""
-        return max(0, self._fetcher.end - self._offset())
+        return max(0, self._topic.end - self._offset())
 
     async def find_end(self, cluster_id: str) -> None:
-        self.stream = f"topic {self._fetcher.topic} of cluster {cluster_id}"
+        self.stream = f"topic {self._topic.name} of cluster {cluster_id}"
         try:
-            self.end = await self._fetcher.find_end()
+            self.end = await self._topic.find_end()
         except (KafkaError, TimeoutError) as error:
             raise RuedaError(f"cannot read from {self._address}: {error!r}") from None
 
     async def poll(self) -> None:
         """Wait a little for entries, and give the node those that come."""
         try:
-            messages = await self._fetcher.fetch(self._offset())
+            messages = await self._topic.fetch(self._offset(), in_bulk=self._only_checks)
         except OffsetOutOfRangeError:
-            missing = f"offset {self._offset()} of {self._fetcher.topic}"
+            missing = f"offset {self._offset()} of {self._topic.name}"
             raise RuedaError(f"Kafka no longer has records that are needed: {missing}") from None
         except (KafkaError, TimeoutError) as error:
             self._node.report(f"reading from Kafka failed ({error!r}); connecting again")
@@ -59,7 +59,7 @@ class Reader:
         self._node.flush()
 
     async def close(self) -> None:
-        await self._fetcher.close()
+        await self._topic.close()
 
     def _entry(self, message: Message) -> Entry:
         if message.key in self._own_keys:
@@ -67,7 +67,7 @@ class Reader:
                 return Entry([batch], RULES)
         elif self._only_checks:
             return Entry([], RULES)
-        return decode(message.value, f"offset {message.offset} of topic {self._fetcher.topic}")
+        return decode(message.value, f"offset {message.offset} of topic {self._topic.name}")
 
     def _offset(self) -> int:
         return min(part.offsets.get(self.stream, 0) for part in self._parts)

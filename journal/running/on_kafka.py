@@ -54,11 +54,18 @@ class KafkaRunner(Runner):
                 self._recovering.remove(reader)
                 self.node.caught_up(reader.log)
             if any(part.outbox.is_urgent() for part in self.node.parts):
-                self.wake()
+                await self._write_first()
             if self.node.is_ahead_on(reader.log):
                 await asyncio.sleep(0.01)
             else:
                 await reader.poll()
+
+    async def _write_first(self) -> None:
+        """Answer before fetching again: a fetch would get in the write's way, here and in Kafka."""
+        if self._writer.is_sending() or self._writer.is_failing:
+            self.wake()
+        else:
+            await self._writer.send_unsent()
 
     async def _write(self) -> None:
         while True:
@@ -77,7 +84,7 @@ class KafkaRunner(Runner):
             checked_s = time.monotonic()
             if self._recovering:
                 log.info("replaying the logs", entries_left=sum(self._lag().values()))
-            elif not self._writer.is_sending:
+            elif not self._writer.is_sending():
                 for part in self.node.parts:
                     part.outbox.rewind_if_stalled()
 

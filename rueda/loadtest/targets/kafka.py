@@ -19,8 +19,8 @@ import uvloop
 from aiokafka.errors import KafkaError
 
 from journal.batch import FLOOR, ORDERS, Batch, decode, encode
-from journal.kafka.cluster import DEADLINE_S, Cluster, stop_client
-from journal.kafka.fetcher import Fetcher
+from journal.kafka.cluster import Cluster
+from journal.kafka.topic import Topic
 from journal.numbering import Cursor
 from market.config import KafkaSettings, sandbox_folder
 from market.errors import RuedaError
@@ -84,34 +84,31 @@ class KafkaTarget:
             self._loop.stop()
 
     async def _write(self) -> None:
-        producer = self._cluster.new_producer()
+        orders, written = Topic(self._cluster, ORDERS), 0
         try:
-            async with asyncio.timeout(DEADLINE_S):
-                await producer.start()
-            written = 0
             while True:
                 while self._unsent:
                     records = self._unsent[:_RECORDS_A_MESSAGE]
                     del self._unsent[:_RECORDS_A_MESSAGE]
                     message = encode([Batch(ORDERS, "clearing", 0, written, records)])
                     written += len(records)
-                    await producer.send_and_wait(self._cluster.topics[ORDERS], message, partition=0)
+                    await orders.append(b"clearing", message)
                 self._has_unsent.clear()
                 await self._has_unsent.wait()
         finally:
-            await stop_client(producer)
+            await orders.close()
 
     async def _read(self) -> None:
-        fetcher, offset = Fetcher(self._cluster, FLOOR), 0
+        floor, offset = Topic(self._cluster, FLOOR), 0
         try:
             while True:
-                for message in await fetcher.fetch(offset):
+                for message in await floor.fetch(offset):
                     now_ns, offset = time.perf_counter_ns(), message.offset + 1
                     for batch in decode(message.value, f"offset {message.offset} of floor").batches:
                         count_events(self._floor.admit(batch), self._tally, now_ns)
                     self._wake()
         finally:
-            await fetcher.close()
+            await floor.close()
 
 
 @contextlib.contextmanager
