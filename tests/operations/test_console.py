@@ -60,6 +60,7 @@ async def act(page, label, scope=None, **fields):
 
 async def test_an_operator_watches_blocks_and_sees_markup_as_text(market, page):
     await press(page, "Enter the sandbox")
+    await expect(panel(page, "Price")).to_contain_text("No trades in")  # it then follows the first
     async with market.client("ALFA") as alfa, market.client("BETA") as beta:
         await alfa.buy(SYMBOL, 14_000, "1400.5")
         await beta.sell(SYMBOL, 13_500, "1400.5")

@@ -19,8 +19,14 @@ const view = {
   product: "",
   symbol: "",
   places: 0,
+  // Until the operator chooses, or somebody sends an order, there is nothing to stay with.
+  isSettled: false,
   async books() {
-    view.product ||= busiest(await query("books", { depth: 1 }))?.product ?? "";
+    const first = view.isSettled ? null : busiest(await query("books", { depth: 1 }));
+    if (first && !view.isSettled) {
+      view.product = first.product;
+      if (isActive(first)) view.choose(first.symbol);
+    }
     const listed = await query("books", { product: view.product, depth: 1 });
     const books = listed.filter((each) => isFuture(each) || isActive(each));
     if (!books.some((each) => each.symbol === view.symbol))
@@ -33,7 +39,7 @@ const view = {
     return view.symbol;
   },
   choose(symbol) {
-    view.symbol = symbol;
+    Object.assign(view, { symbol, isSettled: true });
     refresh();
   },
 };
@@ -64,8 +70,8 @@ function busiest(books) {
 
 function productChooser() {
   const onchange = () => {
-    [view.product, view.symbol] = [select.value, ""];
-    refresh();
+    view.product = select.value;
+    view.choose("");
   };
   const select = el("select", { "aria-label": "Product", onchange });
   const load = async () => (await Promise.all([query("books", { depth: 1 }), view.chosen()]))[0];
