@@ -184,7 +184,6 @@ async def test_a_long_answer_comes_whole_from_memory_and_from_the_history(market
     assert Caller(market.url, "sandbox").query("audit")[-1]["verb"] == "deposit"
 
 
-@pytest.mark.slow
 async def test_the_manual_gives_the_keys_of_the_answers(market):
     async with market.client("ALFA") as alfa, market.client("BETA") as beta:
         await alfa.sell(SYMBOL, 10, "1400")
@@ -208,6 +207,7 @@ async def test_the_manual_gives_the_keys_of_the_answers(market):
         assert set(row) == set(re.findall(r"\w+", keys)), verb
 
 
+@pytest.mark.slow
 def test_the_description_is_valid_and_schemathesis_finds_nothing(market, tmp_path):
     url = f"{market.url}/openapi.json"
     openapi_spec_validator.validate(json.loads(http_get(url)[1]))

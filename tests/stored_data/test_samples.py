@@ -17,7 +17,8 @@ from rueda.client import SequenceNumbers
 def unpack(version, name, market):
     shutil.rmtree(market.config)
     with tarfile.open(Path(__file__).with_name(f"format-{version}.tar.xz")) as archive:
-        archive.extractall(market.folder / "unpacked", filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        archive.extractall(market.folder / "unpacked")
     shutil.copytree(market.folder / "unpacked" / name, market.folder, dirs_exist_ok=True)
     return market
 
