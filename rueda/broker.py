@@ -6,6 +6,7 @@ controller in one Java process.
 
 import base64
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -41,7 +42,8 @@ def resolve_jars(*coordinates: str) -> Path:
             text=True,
         )
         if fetch.returncode != 0:
-            cause = (fetch.stdout + fetch.stderr).strip().splitlines()[0]
+            said = re.sub(r"\x1b\[[0-9;]*m", "", fetch.stdout + fetch.stderr)  # without its colours
+            cause = said.strip().splitlines()[0]
             raise RuedaError(f"Maven could not fetch {coordinates[0]}: {cause}")
         try:
             (Path(scratch) / "jars").rename(jars)
