@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import os
 import subprocess
 import sys
 import time
@@ -51,11 +52,26 @@ def _through_a_snapshot(settings: Settings) -> Measurement:
     ):
         top = test.closed_loop(IN_FLIGHT, requests=settings.size(100_000))
         started = time.time()
-        with _scraping(market):
+        with _scraping(market), _apart_from(market):
             # Each request is at least two records, so a snapshot falls due on the way.
             run = test.open_loop(round(top.rate / 2), every // 2)
-        _await_snapshot(market, started)
+        if not _has_snapshot(market, started):
+            print("  the snapshot was still being written when this run ended", file=sys.stderr)
+            _await_snapshot(market, started)
         return run
+
+
+@contextlib.contextmanager
+def _apart_from(market: Market) -> Iterator[None]:
+    """The generator on a core of its own. It spins, and would make the market wait for a turn."""
+    cores = os.sched_getaffinity(0)
+    own = {min(cores)}
+    os.sched_setaffinity(market.services["run"].process.pid, cores - own or own)
+    os.sched_setaffinity(0, own)
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 @contextlib.contextmanager
@@ -73,11 +89,15 @@ def _scraping(market: Market) -> Iterator[None]:
             scraper.kill()
 
 
+def _has_snapshot(market: Market, since: float) -> bool:
+    """The gateway's is written last."""
+    return any(f.stat().st_mtime > since for f in market.data.glob("gateway/snapshots/*.snapshot"))
+
+
 def _await_snapshot(market: Market, since: float) -> None:
-    for _ in range(100):
-        with contextlib.suppress(FileNotFoundError):  # a file may be renamed under us
-            if any(file.stat().st_mtime > since for file in market.data.glob("*/snapshots/*")):
-                return
+    for _ in range(300):
+        if _has_snapshot(market, since):
+            return
         time.sleep(0.1)
     raise RuedaError("no snapshot was written during the run")
 

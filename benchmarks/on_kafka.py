@@ -5,7 +5,7 @@ import contextlib
 import secrets
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 
 import uvloop
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
@@ -14,11 +14,16 @@ from benchmarks.figures import Figure, Settings
 from benchmarks.live_market import IN_FLIGHT, OMEGA, free_port, live_market, standard_test
 from journal.batch import FLOOR
 from journal.kafka.cluster import Cluster
+from journal.kafka.topic import Topic
 from market.config import KafkaSettings
 from rueda.broker import Broker
 
 _LIGHT_RATE = 50
 _HOPS = 3  # gateway to clearing, to the matcher, and back to the gateway
+_MESSAGE = bytes(200)
+
+_Hop = Callable[[], Awaitable[None]]
+_Client = Callable[[Cluster], contextlib.AbstractAsyncContextManager[_Hop]]
 
 
 def kafka(settings: Settings) -> list[Figure]:
@@ -28,16 +33,20 @@ def kafka(settings: Settings) -> list[Figure]:
             lambda: _under_load(settings, address), lambda: _under_load(settings, None)
         )
         count = max(settings.size(500), 20)
+        clients = _stock_client, _own_client
         light, bare = settings.alternate(
-            lambda: _at_light_load(settings, address, count),
-            lambda: uvloop.run(_bare_hops(address, count)),
+            lambda: [_at_light_load(settings, address, count)],
+            lambda: [uvloop.run(_bare_hops(address, count, each)) for each in clients],
         )
     cpu = [run[0] for run in apart], [run[0] for run in embedded]
     rates = [run[1] for run in apart], [run[1] for run in embedded]
+    ours = [run[0] for run in light]
+    stock, own = [run[0] for run in bare], [run[1] for run in bare]
     return [
         Figure("On Kafka, CPU a request", "µs", *cpu, "embedded", 3, 1.5, more_is_better=False),
         Figure("On Kafka, 500 in flight", "requests/s", *rates, "embedded"),
-        Figure("On Kafka, p50 at light load", "µs", light, bare, "3 hops", 1.5, None, False),
+        Figure("On Kafka, p50 at light load", "µs", ours, stock, "3 hops", 1.5, None, False),
+        Figure("The same", "µs", ours, own, "3 hops by Rueda's client", more_is_better=False),
     ]
 
 
@@ -70,23 +79,46 @@ def _at_light_load(settings: Settings, address: str, count: int) -> float:
         return test.open_loop(_LIGHT_RATE, count).latency.microseconds_at(50)
 
 
-async def _bare_hops(address: str, count: int) -> float:
+async def _bare_hops(address: str, count: int, client: _Client) -> float:
     """The median time to write 200 bytes with `acks=all` and read them back, three times over."""
     cluster = Cluster(address, f"benchmark-{secrets.token_hex(4)}", KafkaSettings())
     await cluster.prepare()
-    partition = TopicPartition(cluster.topics[FLOOR], 0)
     times = []
+    async with client(cluster) as hop:
+        for _ in range(count):
+            started = time.perf_counter()
+            for _ in range(_HOPS):
+                await hop()
+            times.append(time.perf_counter() - started)
+            await asyncio.sleep(max(0, 1 / _LIGHT_RATE - times[-1]))
+    return statistics.median(times) * 1e6
+
+
+@contextlib.asynccontextmanager
+async def _stock_client(cluster: Cluster) -> AsyncIterator[_Hop]:
+    partition = TopicPartition(cluster.topics[FLOOR], 0)
+
+    async def hop() -> None:
+        await producer.send(partition.topic, _MESSAGE, partition=0)
+        await consumer.getone()
+
     async with (
         AIOKafkaProducer(**cluster.options, acks="all", enable_idempotence=True) as producer,
         AIOKafkaConsumer(**cluster.options, enable_auto_commit=False) as consumer,
     ):
         consumer.assign([partition])
         consumer.seek(partition, 0)
-        for _ in range(count):
-            started = time.perf_counter()
-            for _ in range(_HOPS):
-                await producer.send(partition.topic, bytes(200), partition=0)
-                await consumer.getone()
-            times.append(time.perf_counter() - started)
-            await asyncio.sleep(max(0, 1 / _LIGHT_RATE - times[-1]))
-    return statistics.median(times) * 1e6
+        yield hop
+
+
+@contextlib.asynccontextmanager
+async def _own_client(cluster: Cluster) -> AsyncIterator[_Hop]:
+    writer, reader = Topic(cluster, FLOOR), Topic(cluster, FLOOR)
+
+    async def hop() -> None:
+        await asyncio.gather(writer.append(b"key", _MESSAGE), reader.fetch(reader.end))
+
+    try:
+        yield hop
+    finally:
+        await asyncio.gather(writer.close(), reader.close())
