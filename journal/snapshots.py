@@ -4,6 +4,8 @@ import json
 import re
 from collections.abc import Callable, Iterator
 
+import orjson
+
 from journal.batch import FORMAT, RULES, NewerReleaseError, check_release
 from journal.disk import PIECE_BYTES, Folder
 from journal.frames import DamageError, frame, read_frame
@@ -25,8 +27,7 @@ class Snapshots:
         self._keep = keep
 
     def write(self, state: State, *, is_base: bool = False) -> None:
-        # The standard library's JSON, because sums of money can outgrow orjson's 64 bits.
-        payload = json.dumps([FORMAT, RULES, state], separators=(",", ":"), check_circular=False)
+        data = frame(_as_json([FORMAT, RULES, state]))
         offsets = sum(state["offsets"].values())
         ending = "base" if is_base else "snapshot"
         name = f"{offsets:020d}-{state['cursor']['position']:020d}.{ending}"
@@ -35,7 +36,6 @@ class Snapshots:
         self._folder.remove(scratch)
         file = self._folder.open(scratch)
         try:
-            data = frame(payload.encode())
             for start in range(0, len(data), PIECE_BYTES):
                 file.append(data[start : start + PIECE_BYTES])
                 file.sync()
@@ -89,6 +89,14 @@ class Snapshots:
         abandoned = [n for n in self._folder.names() if n.endswith(_ABANDONED) and n < newest]
         for name in ordinary[: -self._keep] + abandoned:
             self._folder.remove(name)
+
+
+def _as_json(content: object) -> bytes:
+    try:
+        return orjson.dumps(content)
+    except orjson.JSONEncodeError:
+        # Sums of money can outgrow orjson's 64 bits. For that reason it never reads a snapshot.
+        return json.dumps(content, separators=(",", ":"), check_circular=False).encode()
 
 
 def parse_snapshot(payload: bytes | None, where: str) -> tuple[int, State]:

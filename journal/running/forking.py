@@ -1,16 +1,24 @@
 """Doing slow work in a copy of this process, so that trading goes on meanwhile."""
 
+import contextlib
 import gc
 import os
 import signal
 import stat
+import sys
 import traceback
 import warnings
 from collections.abc import Callable
 
+_NICENESS = 5
 
-def fork(work: Callable[[], None], *, niceness: int) -> int:
-    """The child's process id, for the caller to wait on. It exits with 0 unless `work` raises."""
+
+def fork(work: Callable[[], None], *, only_when_idle: bool = False) -> int:
+    """The child's process id, for the caller to wait on. It exits with 0 unless `work` raises.
+
+    A child that is merely nice keeps a core for milliseconds after the market has woken. One that
+    runs `only_when_idle` gives it up at once, but may never finish on a machine that is full.
+    """
     with warnings.catch_warnings():
         # The child takes no lock that another thread could hold.
         warnings.simplefilter("ignore", DeprecationWarning)
@@ -24,7 +32,10 @@ def fork(work: Callable[[], None], *, niceness: int) -> int:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         _close_sockets()
-        os.nice(niceness)
+        os.nice(_NICENESS)
+        if only_when_idle and sys.platform == "linux":
+            with contextlib.suppress(OSError):  # some sandboxes refuse it
+                os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
         work()
         status = 0
     except BaseException as error:

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import math
 import os
 import signal
 import time
@@ -18,6 +19,8 @@ from journal.running.forking import fork
 log = structlog.get_logger()
 
 HOUSEKEEPING_S = 0.1
+SNAPSHOT_PATIENCE_S = 30.0
+"""How long a snapshot may live on idle time, before one that claims its share replaces it."""
 
 
 class Runner:
@@ -26,6 +29,7 @@ class Runner:
         self.has_failed = False
         self._every_records = snapshot_every_records
         self._child = 0
+        self._child_overdue_s = math.inf
         self._snapshot_at_s = 0.0
 
     async def run(self) -> NoReturn:
@@ -111,11 +115,18 @@ class Runner:
                     self._snapshot_written()
                 else:
                     log.error("snapshot failed", status=os.waitstatus_to_exitcode(status))
+            elif time.monotonic() > self._child_overdue_s:
+                self._end_child()
+                self._begin_snapshot(only_when_idle=False)
         elif self.node.is_live() and self.node.snapshot_is_due(self._every_records):
-            if self.node.day_ended():
-                gc.collect()  # the one full collection, while the market is closed
-            write = self.node.plan_snapshots()
-            try:
-                self._child = fork(write, niceness=19)
-            except OSError as error:
-                log.error("snapshot failed", cause=str(error))
+            if is_closed := self.node.day_ended():
+                gc.collect()  # the one full collection
+            self._begin_snapshot(only_when_idle=not is_closed)
+
+    def _begin_snapshot(self, *, only_when_idle: bool) -> None:
+        patience_s = SNAPSHOT_PATIENCE_S if only_when_idle else math.inf
+        self._child_overdue_s = time.monotonic() + patience_s
+        try:
+            self._child = fork(self.node.plan_snapshots(), only_when_idle=only_when_idle)
+        except OSError as error:
+            log.error("snapshot failed", cause=str(error))

@@ -73,7 +73,7 @@ class Queries:
             file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
             async with self._pacer.turn():
                 history = self._service.history.as_of_now()
-                child = fork(lambda: self._write(query, history, file), niceness=5)
+                child = fork(lambda: self._write(query, history, file))
         except OSError as error:
             raise ApiError(503, f"there is no room to work out a long answer: {error}") from None
         try:
