@@ -3,6 +3,7 @@
 Each side makes its own orders from plain values inside the timed loop, keeps the depth, and hands
 every acceptance, cancel and fill to Python. Rueda also writes a record for each change of depth.
 Commands are made a batch at a time, untimed, as a service decodes them just before it acts.
+They are freed untimed too; the events are not.
 """
 
 import gc

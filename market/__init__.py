@@ -1,7 +1,7 @@
 """The words that every service shares. Imports nothing else of Rueda's.
 
 records     all that the services say to each other; `codes` are the reasons that they give
-tables      dictionaries that grow without a pause
+tables      of orders and ClOrdIDs, which grow without a pause
 units       prices and money as integers
 series      symbols, expiries and listing, on a `calendar`
 allowances  who may trade with whom in the bilateral market; `postings` are its books

@@ -1,48 +1,67 @@
-"""Dictionaries that never stop the market to grow.
+"""Tables that never stop the market to grow.
 
-A dict grows by copying itself whole, which takes 20 ms at half a million entries. These spread
-their entries over many dicts, which grow at different moments.
+A dict grows by copying itself whole, which takes 20 ms at half a million entries.
 """
 
 from typing import Final, Generic, TypeVar
 
 Value = TypeVar("Value")
 
+_PAGE_BITS: Final = 6
+_LAST_SLOT: Final = (1 << _PAGE_BITS) - 1
 _PARTS: Final = 32
-_RUN_BITS: Final = 10
+
+
+class _Page(Generic[Value]):
+    def __init__(self) -> None:
+        self.slots: list[Value | None] = [None] * (_LAST_SLOT + 1)
+        self.count = 0
 
 
 class ById(Generic[Value]):
-    """For ids that count up. A run of them shares a part, or all would fill at the same moment."""
+    """For ids that count up. Neighbours share a page, which goes with the last of them."""
 
     def __init__(self) -> None:
-        self._parts: list[dict[int, Value]] = [{} for _ in range(_PARTS)]
+        self._pages: dict[int, _Page[Value]] = {}
 
     def __len__(self) -> int:
-        return sum([len(part) for part in self._parts])
+        return sum([page.count for page in self._pages.values()])
 
     def __getitem__(self, key: int) -> Value:
-        return self._part(key)[key]
+        value = self.get(key)
+        if value is None:
+            raise KeyError(key)
+        return value
 
     def __setitem__(self, key: int, value: Value) -> None:
-        self._part(key)[key] = value
+        page = self._pages.get(key >> _PAGE_BITS)
+        if page is None:
+            page = self._pages[key >> _PAGE_BITS] = _Page()
+        if page.slots[key & _LAST_SLOT] is None:
+            page.count += 1
+        page.slots[key & _LAST_SLOT] = value
 
     def __delitem__(self, key: int) -> None:
-        del self._part(key)[key]
+        page = self._pages.get(key >> _PAGE_BITS)
+        if page is None or page.slots[key & _LAST_SLOT] is None:
+            raise KeyError(key)
+        page.slots[key & _LAST_SLOT] = None
+        page.count -= 1
+        if page.count == 0:
+            del self._pages[key >> _PAGE_BITS]
 
     def get(self, key: int) -> Value | None:
-        return self._part(key).get(key)
+        page = self._pages.get(key >> _PAGE_BITS)
+        return None if page is None else page.slots[key & _LAST_SLOT]
 
     def values(self) -> list[Value]:
         """In the order of their ids."""
-        return [self[key] for key in sorted([key for part in self._parts for key in part])]
-
-    def _part(self, key: int) -> dict[int, Value]:
-        return self._parts[key >> _RUN_BITS & _PARTS - 1]
+        pages = [self._pages[number] for number in sorted(self._pages)]
+        return [value for page in pages for value in page.slots if value is not None]
 
 
 class IdsByName:
-    """Which part holds a name differs from one process to the next, so it has no order."""
+    """Many dicts, which grow at different moments. A name's place varies between processes."""
 
     def __init__(self, ids: dict[str, int]) -> None:
         self.count = 0

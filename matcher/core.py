@@ -66,6 +66,7 @@ class Matcher:
                 events.append([REACHED, record[1], self._best_levels() if record[2] else []])
             else:
                 raise RuntimeError(f"a record of kind {kind} does not belong on the orders log")
+        self._pit.events = []  # or they, and the requests in them, would live until the next call
         return events
 
     def resting_orders(self) -> int:

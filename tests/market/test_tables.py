@@ -1,18 +1,22 @@
 """Each table beside a plain dict."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from market.tables import ById, IdsByName
 
 
-@given(st.lists(st.tuples(st.integers(0, 70).map(lambda n: n * 511), st.booleans())))
+@given(st.lists(st.tuples(st.integers(0, 70).map(lambda n: n * 21), st.booleans())))
 def test_by_id_holds_what_a_dict_would_and_lists_it_by_id(steps):
     table, plain = ById(), {}
     for step, (key, is_removal) in enumerate(steps):
         if is_removal and key in plain:
             assert table[key] == plain.pop(key)
             del table[key]
+            for use in (table.__getitem__, table.__delitem__):
+                with pytest.raises(KeyError):
+                    use(key)
         else:
             table[key] = plain[key] = step
         assert table.get(key) == plain.get(key)
