@@ -136,6 +136,9 @@ def _unpack(data: bytes, offset: int) -> list[Message]:
 
 
 async def _briefly(closing: Awaitable[None]) -> None:
-    with contextlib.suppress(TimeoutError, KafkaError):
-        async with asyncio.timeout(_CLOSE_S):
-            await closing
+    """In a task of its own, since aiokafka swallows a cancellation that arrives while it closes."""
+    task = asyncio.ensure_future(closing)
+    await asyncio.wait([task], timeout=_CLOSE_S)
+    if not task.cancel():
+        with contextlib.suppress(KafkaError):
+            task.result()

@@ -61,7 +61,10 @@ class KafkaRunner(Runner):
                 await reader.poll()
 
     async def _write_first(self) -> None:
-        """Answer before fetching again: a fetch would get in the write's way, here and in Kafka."""
+        """Answer before fetching again: a fetch would get in the write's way, here and in Kafka.
+
+        So the first write of an outage holds up this reader too, until its deadline.
+        """
         if self._writer.is_sending() or self._writer.is_failing:
             self.wake()
         else:

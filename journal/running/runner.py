@@ -108,20 +108,26 @@ class Runner:
         """Called every `HOUSEKEEPING_S`, between entries."""
         gc.collect(0)  # little and often, so that no pass is long
         if self._child:
-            ended, status = os.waitpid(self._child, os.WNOHANG)
-            if ended:
-                self._child = 0
-                if status == 0:
-                    self._snapshot_written()
-                else:
-                    log.error("snapshot failed", status=os.waitstatus_to_exitcode(status))
-            elif time.monotonic() > self._child_overdue_s:
-                self._end_child()
-                self._begin_snapshot(only_when_idle=False)
+            self._watch_child()
         elif self.node.is_live() and self.node.snapshot_is_due(self._every_records):
             if is_closed := self.node.day_ended():
                 gc.collect()  # the one full collection
             self._begin_snapshot(only_when_idle=not is_closed)
+
+    def _watch_child(self) -> None:
+        ended, status = os.waitpid(self._child, os.WNOHANG)
+        is_overdue = time.monotonic() > self._child_overdue_s
+        if not ended:
+            if is_overdue:
+                os.kill(self._child, signal.SIGKILL)  # never waited for: even dying takes idle time
+            return
+        self._child = 0
+        if status == 0:
+            self._snapshot_written()
+        elif is_overdue:
+            self._begin_snapshot(only_when_idle=False)
+        else:
+            log.error("snapshot failed", status=os.waitstatus_to_exitcode(status))
 
     def _begin_snapshot(self, *, only_when_idle: bool) -> None:
         patience_s = SNAPSHOT_PATIENCE_S if only_when_idle else math.inf

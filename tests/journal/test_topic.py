@@ -1,5 +1,6 @@
 """A topic on a real broker, against aiokafka's own producer and consumer."""
 
+import asyncio
 import secrets
 
 import pytest
@@ -53,3 +54,18 @@ async def test_it_gives_nothing_at_the_end_and_refuses_to_read_beyond(topic):
     assert await topic.fetch(1) == []
     with pytest.raises(OffsetOutOfRangeError):
         await topic.fetch(2)
+
+
+@pytest.mark.parametrize("turns", range(1, 4))
+async def test_a_cancellation_is_not_lost_while_it_closes(topic, turns):
+    async def close_and_go_on():
+        await topic.close()
+        await asyncio.sleep(1)
+
+    await topic.append(b"key", b"one")
+    task = asyncio.create_task(close_and_go_on())
+    for _ in range(turns):
+        await asyncio.sleep(0)
+    task.cancel()
+    with pytest.raises(asyncio.CancelledError):
+        await task
