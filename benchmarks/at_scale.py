@@ -53,8 +53,8 @@ def _through_a_snapshot(settings: Settings) -> Measurement:
         top = test.closed_loop(IN_FLIGHT, requests=settings.size(100_000))
         started = time.time()
         with _scraping(market), _apart_from(market):
-            # Each request is at least two records, so a snapshot falls due on the way.
-            run = test.open_loop(round(top.rate / 2), every // 2)
+            # A request is a little over three records, so one snapshot falls due on the way.
+            run = test.open_loop(round(top.rate / 2), settings.size(400_000))
         if not _has_snapshot(market, started):
             print("  the snapshot was still being written when this run ended", file=sys.stderr)
             _await_snapshot(market, started)

@@ -108,6 +108,7 @@ def live_market(
 ) -> Iterator[Market]:
     """`traders` are those of `load_traders`. On Kafka it is three processes, and `standbys`."""
     with contextlib.ExitStack() as stack:
+        os.sync()  # or this market's syncs would wait for the last one's files to be deleted
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=settings.folder)))
         _configure(folder / "config", traders, snapshot_every)
         fix_port = free_port()
