@@ -172,8 +172,7 @@ class Acceptor:
     def is_congested(self) -> bool:
         return self._is_stopping or self._link.congested()
 
-    def now_ns(self) -> int:
-        return time.time_ns()
+    now_ns = staticmethod(time.time_ns)
 
     def wake(self) -> None:
         self._link.wake()

@@ -9,7 +9,8 @@ Value = TypeVar("Value")
 
 _PAGE_BITS: Final = 6
 _LAST_SLOT: Final = (1 << _PAGE_BITS) - 1
-_PARTS: Final = 32
+_PARTS: Final = 16
+_SPLIT_AT: Final = 5000  # which takes under a millisecond
 
 
 class _Page(Generic[Value]):
@@ -61,11 +62,14 @@ class ById(Generic[Value]):
 
 
 class IdsByName:
-    """Many dicts, which grow at different moments. A name's place varies between processes."""
+    """One dict while it is small, then many, which grow at different moments.
+
+    A name's place varies between processes, so nothing may depend on their order.
+    """
 
     def __init__(self, ids: dict[str, int]) -> None:
         self.count = 0
-        self._parts: list[dict[str, int]] = [{} for _ in range(_PARTS)]
+        self._parts: list[dict[str, int]] = [{}]
         for name, number in ids.items():
             self.put(name, number)
 
@@ -78,6 +82,10 @@ class IdsByName:
         before = len(part)
         part[name] = number
         self.count += len(part) - before
+        if before == _SPLIT_AT and len(self._parts) == 1:
+            self._parts = [{} for _ in range(_PARTS)]
+            for each, its_number in part.items():
+                self._part(each)[each] = its_number
 
     def plain(self) -> dict[str, int]:
         ids: dict[str, int] = {}
@@ -86,5 +94,7 @@ class IdsByName:
         return ids
 
     def _part(self, name: str) -> dict[str, int]:
+        if len(self._parts) == 1:
+            return self._parts[0]
         # Not the lowest bits of the hash: the part itself places names by those.
         return self._parts[hash(name) >> 24 & _PARTS - 1]

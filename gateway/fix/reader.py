@@ -28,6 +28,20 @@ class Plan:
         self.shape = shape
 
 
+# Connections share them, which keeps them in the processor's cache.
+_PLANS: Final[dict[str, Plan]] = {}
+_SHARED_PLANS: Final = 1024
+
+
+def _plan(pattern: str, shape: Shape) -> Plan:
+    plan = _PLANS.get(pattern)
+    if plan is None:
+        if len(_PLANS) >= _SHARED_PLANS:
+            _PLANS.clear()
+        plan = _PLANS[pattern] = Plan(pattern, shape)
+    return plan
+
+
 class Reader:
     def __init__(self) -> None:
         self.garbled = 0  # how many times bytes were thrown away
@@ -135,5 +149,5 @@ class Reader:
         if pattern is not None:
             self.plans_left -= 1
             plans = self._plans.setdefault(message.kind()[0], [])
-            plans.append(Plan(pattern, message.shape))
+            plans.append(_plan(pattern, message.shape))
             del plans[:-_PLANS_FOR_A_TYPE]

@@ -32,3 +32,10 @@ def test_ids_by_name_holds_what_a_dict_would(names):
         table.put(name, number)
         plain[name] = number
     assert (table.count, table.plain()) == (len(plain), plain)
+
+
+def test_ids_by_name_loses_nothing_as_it_splits():
+    plain = {f"order-{number}": number for number in range(1, 20_000)}
+    table = IdsByName(plain)
+    assert (table.count, table.plain()) == (len(plain), plain)
+    assert [table.get(name) for name in (*plain, "other")] == [*plain.values(), 0]
