@@ -3,6 +3,7 @@
 import contextlib
 import os
 import secrets
+import signal
 import socket
 import subprocess
 import sys
@@ -55,7 +56,7 @@ class Service:
 
     def launch(self) -> None:
         with self._log.open("ab") as log:
-            self.process = subprocess.Popen(self._command, stdout=log, stderr=log)
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, process_group=0)
 
     def await_ready(self) -> None:
         deadline = time.monotonic() + _START_TIMEOUT_S
@@ -71,7 +72,9 @@ class Service:
             raise RuedaError(f"the market did not stop cleanly:\n{self._log.read_text()}")
 
     def kill(self) -> None:
-        self.process.kill()
+        """With any child that is writing a snapshot, which would disturb the next run."""
+        if self.process.poll() is None:
+            os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
 
 
